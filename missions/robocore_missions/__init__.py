@@ -1,0 +1,1 @@
+"""Behaviours, missions and mission control."""

@@ -1,0 +1,1 @@
+"""Algorithms for mobile robots: arrays in, arrays out. No asyncio, clock or device."""

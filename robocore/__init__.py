@@ -1,0 +1,1 @@
+"""A single-process asyncio controller for mobile robots."""

@@ -1,0 +1,112 @@
+"""The kernel's part of a config. Devices, behaviours and other sections bring their own models."""
+
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, field_validator, model_validator
+
+from robocore.config.settings import BadSetting, PathSetting, PoseSetting, Settings
+from robocore.geometry import ORIGIN, Footprint, Point
+
+
+class Limits(Settings):
+    """What the safety gate lets through. The base must be able to brake at least this hard."""
+
+    speed: PositiveFloat = 0.5
+    """m/s"""
+    turn_rate: PositiveFloat = 1.0
+    """rad/s"""
+    acceleration: PositiveFloat = 0.8
+    """m/s², for braking too"""
+    turn_acceleration: PositiveFloat = 2.0
+    """rad/s², for braking too"""
+
+
+class Body(Settings):
+    radius: PositiveFloat | None = None
+    """Of a round robot."""
+    footprint: Annotated[list[Point], Field(min_length=3)] | None = None
+    """The corners of any other robot, in order, around the point that it turns about."""
+    limits: Limits = Limits()
+
+    @model_validator(mode="after")
+    def _one_outline(self) -> Self:
+        if (self.radius is None) == (self.footprint is None):
+            raise ValueError("give either radius or footprint (set the other to null if an include has it)")
+        if not self.outline.half_width:
+            raise BadSetting("the corners enclose nothing", "footprint")
+        return self
+
+    @cached_property
+    def outline(self) -> Footprint:
+        return Footprint.circle(self.radius) if self.radius else Footprint.polygon(self.footprint or [])
+
+
+class GuardSettings(Settings):
+    """The check that the robot can stop before touching anything that it sees."""
+
+    sensors: list[str] | None = None
+    """Devices to look through. By default every laser, or without one every sonar. `[]` turns it off."""
+    margin: NonNegativeFloat = 0.05
+    """Metres to keep from everything. It shrinks to a third as the robot slows to a creep."""
+    latency: NonNegativeFloat = 0.1
+    """The most seconds that the base takes to obey a command."""
+    blind_speed: NonNegativeFloat = 0.15
+    """The top speed in a direction that no guard sensor covers."""
+    memory: NonNegativeFloat = 10.0
+    """Seconds for which an obstacle that has passed out of a laser's view is still avoided."""
+
+
+class Safety(Settings):
+    sensor_timeout: PositiveFloat = 0.5
+    """Seconds of silence after which a required sensor stops the robot."""
+    required: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """More required devices, or other time-outs, as `device: seconds`. The base, lasers, bumpers and the
+    guard's sensors are always required."""
+    sensor_wait: PositiveFloat = 10.0
+    """Seconds that a mission waits for a required sensor to return before it fails."""
+    command_timeout: PositiveFloat = 0.25
+    """Seconds after which a command that was not repeated expires."""
+    guard: GuardSettings = GuardSettings()
+
+
+class Config(Settings):
+    version: Literal[1] = 1
+    """The version of the config format."""
+    name: str = "robot"
+    robot: Body
+    rate_hz: Annotated[float, Field(ge=1, le=1000)] = 20.0
+    """Control ticks a second."""
+    seed: NonNegativeInt = 0
+    start: PoseSetting = ORIGIN
+    """Where the robot stands when it is switched on, in the `map` frame."""
+    speed: Literal["max"] | PositiveFloat = "max"
+    """How much faster than real time a simulation runs."""
+    clock: Literal["auto", "real"] = "auto"
+    """`auto` is virtual time when every device is simulated. `real` makes a simulation keep real time."""
+    layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)
+    """From the highest priority to the lowest."""
+    safety: Safety = Safety()
+    plugins: list[PathSetting] = Field(default_factory=list)
+    """Your own Python files, with behaviours, missions or drivers."""
+    plan: str | None = None
+    """What to do when the command line gives no plan."""
+
+    @field_validator("layers")
+    @classmethod
+    def _distinct(cls, layers: list[str]) -> list[str]:
+        for index, layer in enumerate(layers):
+            if layer in layers[:index]:
+                raise BadSetting(f"'{layer}' is listed twice", index)
+        return layers
+
+    @model_validator(mode="after")
+    def _commands_outlive_a_tick(self) -> Self:
+        if self.safety.command_timeout < self.period:
+            cause = f"must be at least one control period ({self.period:g} s), or every command expires"
+            raise BadSetting(cause, "safety", "command_timeout")
+        return self
+
+    @property
+    def period(self) -> float:
+        return 1.0 / self.rate_hz

@@ -1,0 +1,57 @@
+"""The building blocks of every settings model."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from robocore.geometry import Pose
+
+BUILTIN = "builtin:"
+
+
+class Settings(BaseModel):
+    """Settings that refuse unknown keys and non-finite numbers. A field's docstring is its description."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class BadSetting(ValueError):
+    """Raised by a validator or constructor to point at one key below the settings that it was given."""
+
+    def __init__(self, cause: str, *keys: str | int) -> None:
+        super().__init__(cause)
+        self.keys = keys
+
+
+def builtin_configs() -> Path:
+    """The example configs: inside the package once installed, beside it in a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+
+
+def resolve_path(name: str | Path) -> Path:
+    """A path as the user meant it: from the folder of the file that names it, or among the examples."""
+    if str(name).startswith(BUILTIN):
+        return builtin_configs() / str(name).removeprefix(BUILTIN)
+    try:
+        path = Path(name).expanduser()
+    except RuntimeError:  # No such home folder: the tilde is part of the name.
+        path = Path(name)
+    return getattr(name, "folder", Path()) / path
+
+
+def _path(value: Any) -> Path:
+    if not isinstance(value, str | Path):
+        raise ValueError("expected the name of a file")
+    return resolve_path(value)
+
+
+def _pose(value: Any) -> Any:
+    if not isinstance(value, dict) and not (isinstance(value, list | tuple) and len(value) in (2, 3)):
+        raise ValueError("expected [x, y] or [x, y, theta]")
+    return value
+
+
+PathSetting = Annotated[Path, BeforeValidator(_path)]
+PoseSetting = Annotated[Pose, BeforeValidator(_pose)]

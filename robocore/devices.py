@@ -1,0 +1,103 @@
+"""What a driver is, and what the kernel gives it."""
+
+import asyncio
+import math
+import zlib
+from collections import deque
+from collections.abc import AsyncIterator
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import structlog
+
+from robocore.config import Settings
+from robocore.geometry import STILL, Twist
+from robocore.keys import Key, Sample
+from robocore.messages import ODOMETRY
+from robocore.services import Host
+
+T = TypeVar("T")
+
+_INBOX = 64
+"""Readings kept from one tick to the next. Beyond that the oldest go."""
+
+
+class Device:
+    """One entry of the config's `devices`: its driver's link to the kernel."""
+
+    def __init__(self, name: str, host: Host) -> None:
+        self.name = name
+        self.host = host
+        self.config = host.config
+        self.log = structlog.get_logger(device=name)
+        self.inbox: deque[tuple[Key[Any], Sample[Any]]] = deque(maxlen=_INBOX)
+
+    @property
+    def now(self) -> float:
+        return asyncio.get_running_loop().time()
+
+    def publish(self, key: Key[T], value: T, stamp: float | None = None) -> None:
+        """Report a reading, measured at `stamp` or else now. Behaviours see it at the next control tick."""
+        self.inbox.append((key, Sample(value, self.now if stamp is None else min(stamp, self.now))))
+
+    def random(self) -> np.random.Generator:
+        """Random numbers from the run's seed and this device's name, so that other devices do not shift them."""
+        return np.random.default_rng([self.config.seed, zlib.crc32(self.name.encode())])
+
+    async def every(self, period: float) -> AsyncIterator[float]:
+        """Yields the time now, and then at each multiple of `period`. Missed ones are not made up."""
+        while True:
+            yield self.now
+            await asyncio.sleep((math.floor(self.now / period + 1e-6) + 1) * period - self.now)
+
+
+class Driver:
+    """A source of readings. Annotate `settings` with your own model, and the config is checked against it.
+
+    The constructor must not touch hardware: `robocore check` calls it too.
+    """
+
+    settings: Settings
+    publishes: ClassVar[tuple[Key[Any], ...]] = ()
+    simulated: ClassVar[bool] = False
+    """True if it needs no real time. When all devices are simulated, the clock is virtual."""
+
+    def __init__(self, settings: Settings, device: Device) -> None:
+        self.settings = settings
+        self.device = device
+
+    async def open(self) -> None:
+        """Connect, or raise `DeviceError`. Called before the motors are armed."""
+
+    async def run(self) -> None:
+        """Publish readings until cancelled."""
+
+    async def close(self) -> None:
+        """Let go of the hardware. Called after the motors are stopped."""
+
+
+class Actuator(Driver, Generic[T]):
+    """A driver that moves something. Only the safety gate calls these two, and neither may block."""
+
+    actuator: ClassVar[str]
+    """The name under which behaviours claim it."""
+
+    def command(self, value: T) -> None:
+        """Called at every tick while a fresh command stands. Feed the hardware's watchdog here only."""
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        """Called at every other tick, and at once on an e-stop or a fault."""
+        raise NotImplementedError
+
+
+class Base(Actuator[Twist]):
+    """What the robot drives on."""
+
+    actuator = "base"
+    publishes: ClassVar[tuple[Key[Any], ...]] = (ODOMETRY,)
+    holonomic: ClassVar[bool] = False
+    """True if it can move sideways."""
+
+    def stop(self) -> None:
+        self.command(STILL)

@@ -1,0 +1,48 @@
+"""The errors that robocore raises on purpose. Each reads as a message for the user, with no traceback."""
+
+import difflib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """Where something was written: a file or a flag, and a line and column counted from 1."""
+
+    source: str
+    line: int | None = None
+    column: int | None = None
+
+    def __str__(self) -> str:
+        return ":".join(str(part) for part in self if part is not None)
+
+
+class RobocoreError(Exception):
+    """The base of every deliberate error."""
+
+
+class InputError(RobocoreError):
+    """A file, flag or plan is wrong. Commands exit with status 2."""
+
+    def __init__(self, cause: str, place: Place | None = None, key: str = "") -> None:
+        super().__init__(cause, place, key)
+        self.cause, self.place, self.key = cause, place, key
+
+    def __str__(self) -> str:
+        return ": ".join(str(part) for part in (self.place, self.key, self.cause) if part)
+
+
+class DeviceError(RobocoreError):
+    """A device cannot be opened or has stopped working."""
+
+
+class MissionFailed(RobocoreError):
+    """A mission cannot reach its end. The message is the reason that the operator reads."""
+
+
+def nearest_name(wrong: str, valid: Iterable[str]) -> str:
+    """The hint that follows a complaint about a name: the closest valid one, or else all of them."""
+    by_folded = {name.casefold(): name for name in valid}
+    close = difflib.get_close_matches(wrong.casefold(), by_folded, n=1, cutoff=0.5)
+    if close:
+        return f"did you mean '{by_folded[close[0]]}'?"
+    return f"choose from: {', '.join(sorted(by_folded.values()))}" if by_folded else "there are none here"

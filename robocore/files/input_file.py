@@ -1,0 +1,44 @@
+"""A file that a user gave us."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from robocore.errors import InputError, Place
+from robocore.files.text import decode
+from robocore.files.yaml_document import Document, parse_yaml
+
+MAX_BYTES = 256 * 2**20
+MAX_YAML_BYTES = 2**20
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """Reads one file as bytes, text or YAML. Whatever goes wrong is an `InputError` that names it."""
+
+    path: Path
+
+    def read_bytes(self, limit: int = MAX_BYTES) -> bytes:
+        place = Place(str(self.path))
+        try:
+            with self.path.open("rb") as stream:
+                # In pieces: one read of `limit` bytes would reserve them all, however small the file.
+                data = bytearray()
+                while len(data) <= limit and (piece := stream.read(2**20)):
+                    data += piece
+        except FileNotFoundError:
+            raise InputError("no such file", place) from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}", place) from None
+        if len(data) > limit:
+            raise InputError(f"larger than the limit of {limit // 2**20} MB", place)
+        return bytes(data)
+
+    def read_text(self, limit: int = MAX_BYTES) -> str:
+        return decode(self.read_bytes(limit), str(self.path))
+
+    def read_yaml(self) -> Document:
+        return parse_yaml(self.read_text(MAX_YAML_BYTES), str(self.path), self.path.parent)
+
+    def beside(self, name: str) -> "InputFile":
+        """A file that this one names."""
+        return InputFile(self.path.parent / name)

@@ -1,0 +1,86 @@
+"""Poses and velocities in the plane."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Point = tuple[float, float]
+
+
+def wrap(angle: float) -> float:
+    """The same direction, between -pi and pi."""
+    return math.remainder(angle, math.tau)
+
+
+class Twist(NamedTuple):
+    """A velocity in the robot's own frame: forward and leftward in m/s, turning in rad/s."""
+
+    vx: float = 0.0
+    vy: float = 0.0
+    omega: float = 0.0
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.vx, self.vy)
+
+    def scaled(self, factor: float) -> "Twist":
+        """The same arc, driven at another pace."""
+        return Twist(self.vx * factor, self.vy * factor, self.omega * factor)
+
+
+class Pose(NamedTuple):
+    """A position and heading; also the transform from the frame at that pose to the frame around it."""
+
+    x: float = 0.0
+    y: float = 0.0
+    theta: float = 0.0
+
+    @property
+    def point(self) -> Point:
+        return self.x, self.y
+
+    def compose(self, local: "Pose") -> "Pose":
+        """`local`, given in this pose's frame, as seen from the frame around it."""
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        return Pose(
+            self.x + cos * local.x - sin * local.y,
+            self.y + sin * local.x + cos * local.y,
+            wrap(self.theta + local.theta),
+        )
+
+    def relative(self, other: "Pose") -> "Pose":
+        """`other`, given in the frame around this pose, as seen from this pose."""
+        cos, sin = math.cos(self.theta), math.sin(self.theta)
+        dx, dy = other.x - self.x, other.y - self.y
+        return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - self.theta))
+
+    def inverse(self) -> "Pose":
+        return self.relative(ORIGIN)
+
+    def distance(self, other: "Pose | Point") -> float:
+        return math.hypot(other[0] - self.x, other[1] - self.y)
+
+    def advanced(self, twist: Twist, seconds: float) -> "Pose":
+        """Where a constant twist leads, along its exact arc."""
+        half_turn = twist.omega * seconds / 2
+        chord = seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
+        cos, sin = math.cos(self.theta + half_turn), math.sin(self.theta + half_turn)
+        return Pose(
+            self.x + chord * (cos * twist.vx - sin * twist.vy),
+            self.y + chord * (sin * twist.vx + cos * twist.vy),
+            wrap(self.theta + 2 * half_turn),
+        )
+
+    def transform(self, points: Floats) -> Floats:
+        """Points (n, 2) in this pose's frame, as seen from the frame around it."""
+        # One complex multiplication is several times quicker than a matrix product at scan sizes.
+        packed = np.ascontiguousarray(points, dtype=np.float64).view(np.complex128)
+        moved = packed * complex(math.cos(self.theta), math.sin(self.theta)) + complex(self.x, self.y)
+        return moved.view(np.float64)
+
+
+ORIGIN = Pose()
+STILL = Twist()

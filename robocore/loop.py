@@ -1,0 +1,167 @@
+"""The event loop: one clock and one order of events, in simulation and on a robot.
+
+Timers fire one at a time, in order of time and then of creation, and everything that one wakes runs before
+the next fires. Meanwhile the clock stands still. So what a behaviour does depends on its inputs alone, and
+not on how busy the processor is. Only the way from one instant to the next differs:
+
+- virtual: the clock leaps there, at once or paced to a multiple of real time;
+- real: the loop waits until then, and if it is late the clock skips ahead, so that ages are true.
+"""
+
+import asyncio
+import heapq
+import itertools
+import math
+import selectors
+import time
+from collections import deque
+from collections.abc import Callable
+from contextvars import Context, copy_context
+from typing import Any, NamedTuple, TypeVar
+
+T = TypeVar("T")
+Events = list[tuple[selectors.SelectorKey, int]]
+
+_NANOSECONDS = 1e9
+_FOREVER = 1e12
+_SLACK = 0.01
+"""Seconds by which the real clock may trail the wall before it skips."""
+_PACE_SLACK = 0.25
+"""Seconds that a paced simulation makes up by hurrying. A longer hold-up is written off."""
+_MAX_BUSY_TURNS = 1000
+"""After this many turns without a pause, time goes on: a task that spins must not stop the control tick."""
+
+
+class _Timer(NamedTuple):
+    due: int
+    order: int
+    handle: asyncio.TimerHandle
+    callback: Callable[..., object]
+    args: tuple[Any, ...]
+    context: Context
+
+
+class _Selector(selectors.DefaultSelector):  # type: ignore[misc,valid-type]
+    def __init__(self, turn: Callable[[bool], Events]) -> None:
+        super().__init__()
+        self._turn = turn
+
+    def select(self, timeout: float | None = None) -> Events:
+        # asyncio holds no timers of its own here, so it offers to wait for ever exactly when it is idle.
+        return self._turn(timeout is None)
+
+    def poll(self, timeout: float | None) -> Events:
+        events: Events = super().select(timeout)
+        return events
+
+
+class ControlLoop(asyncio.SelectorEventLoop):
+    """An asyncio loop whose clock starts at 0. It is virtual, and as fast as can be, until told otherwise."""
+
+    def __init__(self) -> None:
+        self._sockets = _Selector(self._turn)
+        self._now = 0
+        self._timers: list[_Timer] = []
+        self._timer_order = itertools.count()
+        self._tidy_at = 64
+        self._settling: deque[asyncio.Future[None]] = deque()
+        self._busy_turns = 0
+        self._threads = 0
+        self._speed = math.inf
+        self._wall_at_zero = 0.0
+        self.real = False
+        super().__init__(self._sockets)
+
+    def pace(self, speed: float, *, real: bool = False) -> None:
+        """From now on, run at `speed` times real time."""
+        self._speed, self.real = speed, real
+        self._wall_at_zero = time.monotonic() - self.time() / speed
+
+    def time(self) -> float:
+        return self._now / _NANOSECONDS
+
+    def lateness(self, moment: float) -> float:
+        """Real seconds since `moment` should have come. For statistics only: it differs from run to run."""
+        return 0.0 if self._speed == math.inf else max(0.0, -self._wait_for(moment))
+
+    def settled(self) -> asyncio.Future[None]:
+        """Resolves once everything else that happens at this instant has happened."""
+        self._settling.append(future := self.create_future())
+        return future
+
+    def call_at(  # type: ignore[override]
+        self, when: float, callback: Callable[..., object], *args: Any, context: Context | None = None
+    ) -> asyncio.TimerHandle:
+        context = copy_context() if context is None else context
+        handle = asyncio.TimerHandle(when, callback, args, self, context)
+        # Whole nanoseconds make 0.1 + 0.2 and 0.3 the same instant.
+        due = max(self._now, round(min(when, _FOREVER) * _NANOSECONDS))
+        heapq.heappush(self._timers, _Timer(due, next(self._timer_order), handle, callback, args, context))
+        if len(self._timers) > self._tidy_at:
+            self._timers = sorted(timer for timer in self._timers if not timer.handle.cancelled())
+            self._tidy_at = 64 + 2 * len(self._timers)
+        return handle
+
+    def run_in_executor(self, executor: Any, func: Callable[..., T], *args: Any) -> asyncio.Future[T]:  # type: ignore[override]
+        """As in asyncio; but virtual time waits for the thread, so that results repeat."""
+        future = super().run_in_executor(executor, func, *args)
+        self._threads += 1
+        future.add_done_callback(self._thread_done)
+        return future
+
+    def _thread_done(self, _: object) -> None:
+        self._threads -= 1
+
+    def _turn(self, idle: bool) -> Events:
+        self._busy_turns += 1
+        if not idle and self._busy_turns < _MAX_BUSY_TURNS:
+            return []
+        self._busy_turns = 0
+        if self._threads and not self.real:
+            return self._sockets.poll(None if idle else 0)
+        while self._timers and self._timers[0].handle.cancelled():
+            heapq.heappop(self._timers)
+        if self._timers and self._timers[0].due <= self._now:
+            timer = heapq.heappop(self._timers)
+            self.call_soon(timer.callback, *timer.args, context=timer.context)
+        elif self._settling:
+            if not (future := self._settling.popleft()).done():
+                future.set_result(None)
+        else:
+            return self._pass_time(idle)
+        return []
+
+    def _pass_time(self, idle: bool) -> Events:
+        due = self._timers[0].due if self._timers else round(_FOREVER * _NANOSECONDS)
+        if self._speed == math.inf:
+            endless = due >= _FOREVER * _NANOSECONDS
+            events = self._sockets.poll(None if endless and idle else 0)
+            if not endless:
+                self._now = due
+            return events
+        wait = self._wait_for(due / _NANOSECONDS)
+        # The selector rounds up to milliseconds, so it takes the whole ones and a sleep takes the rest.
+        events = self._sockets.poll(min(max(0.0, wait - 0.001), 3600.0))
+        wait = self._wait_for(due / _NANOSECONDS)
+        if wait > 0.001 or (events and wait > 0):
+            self._now = max(self._now, due - round(wait * self._speed * _NANOSECONDS))
+            return events
+        if wait > 0:
+            time.sleep(wait)
+        self._now = due
+        if self.real and -wait > _SLACK:
+            self._now += round(-wait * self._speed * _NANOSECONDS)
+        elif not self.real and -wait > _PACE_SLACK:
+            self.pace(self._speed)
+        return events
+
+    def _wait_for(self, moment: float) -> float:
+        return self._wall_at_zero + moment / self._speed - time.monotonic()
+
+
+def control_loop() -> ControlLoop:
+    """The running loop, which must be ours."""
+    loop = asyncio.get_running_loop()
+    if not isinstance(loop, ControlLoop):
+        raise TypeError("robocore needs its own event loop: use asyncio.Runner(loop_factory=ControlLoop)")
+    return loop
