@@ -41,7 +41,7 @@ class Device:
         self.inbox.append((key, Sample(value, self.now if stamp is None else min(stamp, self.now))))
 
     def random(self) -> np.random.Generator:
-        """Random numbers from the run's seed and this device's name, so that other devices do not shift them."""
+        """Random numbers from the run's seed and this device's name: other devices cannot shift them."""
         return np.random.default_rng([self.config.seed, zlib.crc32(self.name.encode())])
 
     async def every(self, period: float) -> AsyncIterator[float]:
