@@ -1,19 +1,22 @@
 """A file that a user gave us."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from robocore.errors import InputError, Place
+from robocore.files.table import Row, parse_table
 from robocore.files.text import decode
 from robocore.files.yaml_document import Document, parse_yaml
 
 MAX_BYTES = 256 * 2**20
 MAX_YAML_BYTES = 2**20
+MAX_TABLE_BYTES = 8 * 2**20
 
 
 @dataclass(frozen=True)
 class InputFile:
-    """Reads one file as bytes, text or YAML. Whatever goes wrong is an `InputError` that names it."""
+    """Reads one file as bytes, text, YAML or a table. Whatever goes wrong is an `InputError` that names it."""
 
     path: Path
 
@@ -38,6 +41,9 @@ class InputFile:
 
     def read_yaml(self) -> Document:
         return parse_yaml(self.read_text(MAX_YAML_BYTES), str(self.path), self.path.parent)
+
+    def read_table(self, columns: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
+        return parse_table(self.read_text(MAX_TABLE_BYTES), str(self.path), columns, optional)
 
     def beside(self, name: str) -> "InputFile":
         """A file that this one names."""

@@ -1,0 +1,1 @@
+"""Grids: drawing on them, clearance, costs, and occupancy from range readings."""
