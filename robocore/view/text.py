@@ -1,0 +1,21 @@
+"""Text for people to read."""
+
+from rich.text import Text
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Anyone's text as one harmless line: markup is not read, and control characters are spelt out."""
+    return Text("".join(map(_printable, text)), style=style)
+
+
+def _printable(character: str) -> str:
+    if character.isprintable():
+        return character
+    return " " if character.isspace() else character.encode("unicode_escape").decode()
+
+
+def duration(seconds: float) -> str:
+    if not 59.95 <= seconds < float("inf"):
+        return f"{seconds:.2f} s" if seconds < 1 else f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest:02} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02} min"
