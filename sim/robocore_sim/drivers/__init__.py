@@ -1,0 +1,1 @@
+"""Simulated devices. Each finds the run's `Simulation` through its host."""

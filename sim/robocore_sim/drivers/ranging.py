@@ -1,0 +1,40 @@
+"""What lasers and sonars share: the way from true distances to readings."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+
+from robocore.config import BadSetting
+from robocore.geometry import Floats
+from robocore_sim.drivers.sensor import NAN_FAULT, Chance, SensorSettings, SimSensor, T
+
+
+class RangeSettings(SensorSettings):
+    range_min: NonNegativeFloat = 0.05
+    range_max: PositiveFloat = 10.0
+    noise: NonNegativeFloat = 0.01
+    """The standard deviation of a range, in metres."""
+    dropout: Chance = 0.001
+    """The chance that a beam gives no information."""
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.range_max <= self.range_min:
+            raise BadSetting(f"must be more than range_min ({self.range_min:g})", "range_max")
+        return self
+
+
+class RangeSensor(SimSensor[T]):
+    settings: RangeSettings
+    own_faults = NAN_FAULT
+
+    def degrade(self, distances: Floats) -> Floats:
+        settings = self.settings
+        ranges = distances + self.random.normal(0.0, settings.noise, len(distances))
+        ranges[ranges > settings.range_max] = np.inf
+        ranges[ranges < settings.range_min] = -np.inf
+        ranges[self.random.random(len(ranges)) < settings.dropout] = np.nan
+        if "nan" in self.faults.active:
+            ranges[:] = np.nan
+        return ranges

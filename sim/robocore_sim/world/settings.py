@@ -1,0 +1,73 @@
+"""The config's `sim.world`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, model_validator
+
+from robocore.config import BadSetting, PathSetting, Settings
+
+Coordinate = Annotated[float, Field(ge=-1e7, le=1e7)]
+Length = Annotated[float, Field(gt=0, le=1e7)]
+Corner = tuple[Coordinate, Coordinate]
+
+
+class ShapeSettings(Settings):
+    """One solid thing: a box, a circle, a polygon or a wall."""
+
+    box: tuple[Coordinate, Coordinate, Length, Length] | None = None
+    """[x, y, width, height]: its centre and size."""
+    theta: float = 0.0
+    """How far a box is turned about its centre."""
+    circle: tuple[Coordinate, Coordinate, Length] | None = None
+    """[x, y, radius]"""
+    polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
+    """Its corners, in order. It need not be convex."""
+    wall: Annotated[list[Corner], Field(min_length=2)] | None = None
+    """The points along a wall's middle line."""
+    thickness: Length = 0.1
+    """Of a wall."""
+    mapped: bool = True
+    """False for something that the robot's map lacks."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if sum(kind is not None for kind in (self.box, self.circle, self.polygon, self.wall)) != 1:
+            raise ValueError("give exactly one of box, circle, polygon and wall")
+        for key, kind in (("theta", "box"), ("thickness", "wall")):
+            if key in self.model_fields_set and getattr(self, kind) is None:
+                raise BadSetting(f"only a {kind} has this", key)
+        for kind, corners, least in (("wall", self.wall, 2), ("polygon", self.polygon, 3)):
+            if corners and len(set(corners)) < least:
+                raise BadSetting(f"needs at least {least} different points", kind)
+        return self
+
+
+class MoverSettings(Settings):
+    """A solid disc that walks a route."""
+
+    route: Annotated[list[Corner], Field(min_length=2)]
+    """The points that its centre passes."""
+    radius: Length = 0.25
+    speed: Annotated[float, Field(gt=0, le=100)] = 0.5
+    """m/s"""
+    repeat: Literal["back-and-forth", "loop", "once"] = "back-and-forth"
+    """What it does at the last point: turn back, go on to the first, or stay."""
+    start: NonNegativeFloat = 0.0
+    """The second at which it sets off. Until then it stands at the first point."""
+
+    @model_validator(mode="after")
+    def _leads_somewhere(self) -> Self:
+        if len(set(self.route)) < 2:
+            raise BadSetting("needs at least 2 different points", "route")
+        return self
+
+
+class WorldSettings(Settings):
+    file: PathSetting | None = None
+    """A ROS map's YAML, or a CSV of x,y,radius."""
+    shapes: list[ShapeSettings] = Field(default_factory=list)
+    movers: list[MoverSettings] = Field(default_factory=list)
+    resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05
+    """Metres a cell, in the map of a world that has no ROS map."""
+    margin: Annotated[float, Field(ge=0, le=1000)] = 5.0
+    """Metres of free space that such a map has round the shapes and the start."""

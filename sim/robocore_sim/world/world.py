@@ -1,0 +1,107 @@
+"""Everything solid: a floor plan, exact shapes and movers."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from robocore.config import BadSetting
+from robocore.files import InputFile
+from robocore.geometry import Floats, Footprint, Grid, Point, Pose
+from robocore_planners.formats.obstacles import read_obstacles
+from robocore_planners.formats.rosmap import read_ros_map
+from robocore_planners.grids.raster import draw_disc, draw_polygon, grid_around
+from robocore_sim.world.contact import nearest
+from robocore_sim.world.floor import Floor
+from robocore_sim.world.movers import Mover
+from robocore_sim.world.rays import Fan, cast_on_shapes
+from robocore_sim.world.settings import WorldSettings
+from robocore_sim.world.shapes import Shapes, build_shape, encloses
+
+READERS: dict[str, Callable[[InputFile], Grid | Shapes]] = {
+    ".yaml": read_ros_map,
+    ".yml": read_ros_map,
+    ".csv": lambda file: Shapes(discs=read_obstacles(file)),
+}
+
+
+def _read(settings: WorldSettings) -> Grid | Shapes:
+    if settings.file is None:
+        return Shapes()
+    if (reader := READERS.get(settings.file.suffix.lower())) is None:
+        cause = f"cannot tell what kind of world '{settings.file.name}' is: its name must end in "
+        raise BadSetting(cause + ", ".join(READERS), "world", "file")
+    return reader(InputFile(settings.file))
+
+
+class World:
+    def __init__(self, settings: WorldSettings, start: Point) -> None:
+        self._settings, self._start = settings, start
+        content = _read(settings)
+        self._grid = content if isinstance(content, Grid) else None
+        self._floor = Floor(self._grid) if self._grid else None
+        from_file = [content] if isinstance(content, Shapes) else []
+        self._mapped = Shapes.joined(from_file + [build_shape(s) for s in settings.shapes if s.mapped])
+        self.unmapped = Shapes.joined(build_shape(s) for s in settings.shapes if not s.mapped)
+        self._shapes = Shapes.joined([self._mapped, self.unmapped])
+        self._capsules = capsules = self._shapes.capsules()
+        self._lows = np.minimum(capsules[:, :2], capsules[:, 2:4]) - capsules[:, 4:]
+        self._highs = np.maximum(capsules[:, :2], capsules[:, 2:4]) + capsules[:, 4:]
+        self.movers = [Mover(mover) for mover in settings.movers]
+        self._mover_capsules = np.array([mover.capsule[0] for mover in self.movers]).reshape(-1, 5)
+        for index, mover in enumerate(self.movers):
+            mover.capsule = self._mover_capsules[index : index + 1]  # One array, so one cast sees them all.
+
+    @cached_property
+    def known_map(self) -> Grid | None:
+        """The world's file and mapped shapes as a grid. Open space has none."""
+        if self._grid:
+            grid = replace(self._grid, cells=self._grid.cells.copy())
+        elif len(self._capsules):
+            points = np.vstack([self._shapes.extremes(), self._start])
+            grid = grid_around(points, self._settings.resolution, self._settings.margin)
+        else:
+            return None
+        for corners in self._mapped.polygons:
+            draw_polygon(grid, corners)
+        for x, y, radius in self._mapped.discs:
+            draw_disc(grid, (x, y), radius)
+        return grid
+
+    def cast(self, sensor: Pose, fan: Fan, reach: float) -> Floats:
+        """The true distance along each beam; inf where nothing lies within `reach`."""
+        ranges = np.full(len(fan.directions), np.inf)
+        if self._floor:
+            self._floor.cast(sensor, fan, reach, ranges)
+        for capsules in (self._capsules, self._mover_capsules):
+            if len(capsules):
+                cast_on_shapes(capsules, *sensor, fan.first, fan.step, fan.directions, reach, ranges)
+        return ranges
+
+    def fixed_near(self, point: Point, reach: float) -> Floats:
+        """Capsules (n, 5) for at least all that stands still within `reach` of a point."""
+        centre = np.array(point)
+        near: Floats = self._capsules[
+            ((self._lows <= centre + reach) & (self._highs >= centre - reach)).all(1)
+        ]
+        return np.vstack([near, self._floor.edges_near(point, reach)]) if self._floor else near
+
+    def overlap(self, footprint: Footprint, pose: Pose) -> str | None:
+        """What a robot standing here would be in, in words; None if there is room."""
+        corners = pose.transform(footprint.vertices)
+
+        def meets(capsules: Floats) -> bool:
+            crossed = nearest(footprint.vertices, footprint.radius, capsules, *pose)[0] <= 0
+            return crossed or bool(encloses(corners, capsules[:, :2]).any())
+
+        if self._grid and not self._grid.contains(pose.point):
+            return "the solid space beyond the map's border"
+        if self._floor and (
+            self._floor.is_solid(corners[0])
+            or meets(self._floor.edges_near(pose.point, footprint.outer_radius))
+        ):
+            return "an occupied or unknown part of the map"
+        if meets(self._capsules) or any(encloses(shape, corners).any() for shape in self._shapes.polygons):
+            return "one of the world's obstacles"
+        return "a mover at the start of its route" if meets(self._mover_capsules) else None
