@@ -31,7 +31,7 @@ class OccupancyGrid:
     def integrate(
         self, pose: Pose, starts: Floats, directions: Floats, ranges: Floats, range_max: float
     ) -> None:
-        """Add beams that were measured at `pose`: starts and unit directions (n, 2) in its frame, ranges (n,).
+        """Add beams measured at `pose`: starts and unit directions (n, 2) in its frame, ranges (n,).
 
         A range beyond `range_max`, or +inf, clears that far. NaN and -inf say nothing.
         """
@@ -142,7 +142,7 @@ def _trace(segments: Floats, top: int, left: int, height: int, width: int) -> ND
 def _update(
     odds: NDArray[np.int8], listed: NDArray[np.bool_], cells: NDArray[np.int32], count: int, segments: Floats
 ) -> int:
-    """Clamped log-odds update of odds (H, W). Lists new occupied cells from cells[count]; returns the count."""
+    """Clamped log-odds update of odds (H, W). Appends new occupied cells; returns the new count."""
     if len(segments) == 0:
         return count
     (top, left), bottom, right = odds.shape, 0, 0

@@ -37,7 +37,7 @@ class Search:
         self._arrival = np.empty(size, dtype=np.uint8)
 
     def path(self, start: Cell, goal: Cell) -> NDArray[np.int64] | None:
-        """The cheapest way as (n, 2) cells, ends included. None if there is none, or an end is off the map."""
+        """The cheapest way as (n, 2) cells, ends included. None if there is none, as off the map."""
         if not (self._is_open(*start) and self._is_open(*goal)):
             return None
         stride = self._width + 2

@@ -1,0 +1,1 @@
+"""Sub-commands of `robocore` that run planners and missions."""

@@ -1,0 +1,13 @@
+"""`robocore plan`: run one planner on a file, with no robot."""
+
+import typer
+
+from robocore_missions.commands.plan_path import path
+
+app = typer.Typer(no_args_is_help=True)
+app.command()(path)
+
+
+@app.callback()
+def plan() -> None:
+    """Run one planner on a file, with no robot."""
