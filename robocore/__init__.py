@@ -1,1 +1,67 @@
-"""A single-process asyncio controller for mobile robots."""
+"""A single-process asyncio controller for mobile robots. These are the names that a user's file needs."""
+
+from robocore.behaviours import behaviour
+from robocore.config import BadSetting, Settings
+from robocore.devices import Actuator, Base, Device, Driver
+from robocore.errors import DeviceError, InputError, MissionFailed, RobocoreError
+from robocore.geometry import Pose, Twist
+from robocore.keys import Key
+from robocore.messages import (
+    BATTERY,
+    BUMPER,
+    MAP,
+    ODOMETRY,
+    POSE,
+    POSE_FIX,
+    PROGRESS,
+    ROUTE,
+    SCAN,
+    SONAR,
+    Battery,
+    Bumper,
+    Odometry,
+    Progress,
+    Route,
+    Scan,
+    Sonar,
+)
+from robocore.missions import mission
+from robocore.robot import Robot
+from robocore.safety.state import DRIVE
+
+__all__ = [
+    "BATTERY",
+    "BUMPER",
+    "DRIVE",
+    "MAP",
+    "ODOMETRY",
+    "POSE",
+    "POSE_FIX",
+    "PROGRESS",
+    "ROUTE",
+    "SCAN",
+    "SONAR",
+    "Actuator",
+    "BadSetting",
+    "Base",
+    "Battery",
+    "Bumper",
+    "Device",
+    "DeviceError",
+    "Driver",
+    "InputError",
+    "Key",
+    "MissionFailed",
+    "Odometry",
+    "Pose",
+    "Progress",
+    "RobocoreError",
+    "Robot",
+    "Route",
+    "Scan",
+    "Settings",
+    "Sonar",
+    "Twist",
+    "behaviour",
+    "mission",
+]

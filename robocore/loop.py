@@ -19,6 +19,8 @@ from collections.abc import Callable
 from contextvars import Context, copy_context
 from typing import Any, NamedTuple, TypeVar
 
+from robocore.scopes import adopting_task_factory
+
 T = TypeVar("T")
 Events = list[tuple[selectors.SelectorKey, int]]
 
@@ -71,6 +73,7 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._wall_at_zero = 0.0
         self.real = False
         super().__init__(self._sockets)
+        self.set_task_factory(adopting_task_factory)
 
     def pace(self, speed: float, *, real: bool = False) -> None:
         """From now on, run at `speed` times real time."""

@@ -43,6 +43,10 @@ class Ranges:
     range_min: float
     range_max: float
 
+    def __post_init__(self) -> None:
+        # The kernels are compiled for one array type, whatever a driver hands over.
+        object.__setattr__(self, "ranges", np.array(self.ranges, dtype=np.float64))
+
     def beams(self) -> tuple[Floats, Floats]:
         """Where each beam starts (n, 2) and its unit direction (n, 2), in the `base` frame."""
         raise NotImplementedError
@@ -80,6 +84,15 @@ class Sonar(Ranges):
 
     def beams(self) -> tuple[Floats, Floats]:
         return np.ascontiguousarray(self.mounts[:, :2]), _unit_vectors(self.mounts[:, 2])
+
+    @cached_property
+    def points(self) -> Floats:
+        """Five points (5 n, 2) along the arc of each echo, since any of them may be the one that is solid."""
+        hit = self.ranges < np.inf
+        mounts, reach = self.mounts[hit], np.maximum(self.ranges[hit], self.range_min)
+        angles = mounts[:, 2:] + np.linspace(-0.5, 0.5, 5) * self.cone
+        offsets = np.repeat(reach, 5)[:, None] * _unit_vectors(angles.ravel())
+        return np.repeat(mounts[:, :2], 5, axis=0) + offsets
 
 
 def _unit_vectors(angles: Floats) -> Floats:

@@ -1,14 +1,17 @@
 """Services: the parts of a run that are neither devices nor behaviours, each with a section of the config."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
 
 from robocore.config import Config, Settings
 from robocore.geometry import Pose
+from robocore.keys import Key
 from robocore.scene import Scene
 
 if TYPE_CHECKING:
+    from robocore.behaviours import Need
     from robocore.plugins import Plugins
     from robocore.robot import Robot
 
@@ -25,6 +28,12 @@ class Host(Protocol):
 
     def service(self, kind: type[S]) -> S:
         """The run's one service of this kind, made on first use."""
+
+    def require(self, needs: Iterable["Need"]) -> None:
+        """Start the services among `needs`, and raise `BadSetting` for whatever else this robot lacks."""
+
+    def publishers(self, key: Key[Any]) -> list[str]:
+        """The devices that publish a key."""
 
     def driver_types(self) -> dict[str, type[Any]]:
         """The class of each device's driver, by device name."""
@@ -44,6 +53,9 @@ class Service:
     def __init__(self, settings: Settings, host: Host) -> None:
         self.settings = settings
         self.host = host
+
+    def check(self) -> None:
+        """Called once every device and service is made, for checks that need them all."""
 
     async def prepare(self, robot: "Robot") -> None:
         """Called once the devices have first reported, before the motors are armed."""

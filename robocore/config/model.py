@@ -80,8 +80,8 @@ class Config(Settings):
     seed: NonNegativeInt = 0
     start: PoseSetting = ORIGIN
     """Where the robot stands when it is switched on, in the `map` frame."""
-    speed: Literal["max"] | PositiveFloat = "max"
-    """How much faster than real time a simulation runs."""
+    speed: Literal["max"] | PositiveFloat | None = None
+    """How much faster than real time a simulation runs. By default `max`, or 1 if the run has no end."""
     clock: Literal["auto", "real"] = "auto"
     """`auto` is virtual time when every device is simulated. `real` makes a simulation keep real time."""
     layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)

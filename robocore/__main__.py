@@ -1,0 +1,3 @@
+from robocore.cli import main
+
+main()

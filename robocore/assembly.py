@@ -1,0 +1,202 @@
+"""From a config to checked, constructed parts. Nothing is opened, written or moved here."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from robocore.behaviours import Behaviour, Need, OnDisplaced
+from robocore.config import BadSetting, Config
+from robocore.config.validation import blaming, complaint, validate
+from robocore.devices import Actuator, Device, Driver
+from robocore.errors import InputError, Place, nearest_name
+from robocore.faults import describe
+from robocore.files.yaml_document import Document, KeyPath
+from robocore.keys import Key
+from robocore.messages import BUMPER, ODOMETRY, SCAN, SONAR
+from robocore.missions import Executive
+from robocore.plugins import Plugins, settings_model
+from robocore.services import Service
+
+S = TypeVar("S", bound=Service)
+
+MISSION_LAYER = "mission"
+
+
+class ConfiguredBehaviour(NamedTuple):
+    behaviour: Behaviour
+    layer: str
+    on_displaced: OnDisplaced
+    settings: dict[str, Any]
+
+
+class Assembly:
+    """Everything that a config names. `extras` are behaviours, missions or driver classes from a program."""
+
+    def __init__(self, document: Document, *, extras: Iterable[object] = (), out: Path | None = None) -> None:
+        self.document, self.out = document, out
+        self.plugins = Plugins()
+        self.services: dict[str, Service] = {}
+        self.executive: Executive | None = None
+        """Set once a plan is loaded."""
+        sections = self.plugins.services.names()
+        elsewhere = ["include", "devices", "behaviours", *sections]
+        own = {key: value for key, value in document.data.items() if key not in elsewhere}
+        self.config = validate(Config, own, document, (), also=elsewhere)
+        for index, path in enumerate(self.config.plugins):
+            with blaming(document, ("plugins", index)):
+                self.plugins.add_file(path)
+        enabled = self._entries("behaviours")
+        for extra in extras:
+            self.plugins.add(extra)
+            if isinstance(extra, Behaviour):
+                enabled.setdefault(extra.name, {})
+
+        devices = self._entries("devices")
+        self._driver_types = {name: self._driver_type(name, entry) for name, entry in devices.items()}
+        self.actuators = self._actuators()
+        self.required = self._required()
+        self.behaviours = [self._behaviour(name, entry) for name, entry in enabled.items()]
+        self.drivers = {name: self._driver(name, entry) for name, entry in devices.items()}
+        self._check_behaviours()
+        for name in sections:
+            if document.data.get(name, False) is not False:
+                self._section(name)
+        for name, service in list(self.services.items()):
+            with blaming(document, (name,)):
+                service.check()
+
+    @property
+    def simulated(self) -> bool:
+        return all(driver.simulated for driver in self.drivers.values())
+
+    def driver_types(self) -> dict[str, type[Driver]]:
+        return self._driver_types
+
+    def publishers(self, key: Key[Any]) -> list[str]:
+        return [name for name, driver in self._driver_types.items() if key in driver.publishes]
+
+    def service(self, kind: type[S]) -> S:
+        for service in self.services.values():
+            if isinstance(service, kind):
+                return service
+        target = f"{kind.__module__}:{kind.__qualname__}"
+        names = [name for name, entry in self.plugins.services.installed.items() if entry.value == target]
+        name = names[0] if names else kind.__name__
+        return self._make_service(name, kind)
+
+    def require(self, needs: Iterable[Need]) -> None:
+        """Start the services among `needs`, and raise `BadSetting` for whatever else this robot lacks."""
+        written = [key for entry in self.behaviours for key in entry.behaviour.writes]
+        for need in needs:
+            if isinstance(need, type):
+                self.service(need)
+            elif isinstance(need, str) and need not in self.actuators:
+                raise BadSetting(f"needs the actuator '{need}', which no device in this config is")
+            elif isinstance(need, Key) and need not in written and not self.publishers(need):
+                raise BadSetting(f"needs '{need.name}', which no device or behaviour in this config provides")
+
+    def load_plan(self, text: str, place: Place) -> list[str]:
+        if MISSION_LAYER not in self.config.layers:
+            raise complaint(self.document, ("layers",), f"plans need a layer named '{MISSION_LAYER}'")
+        with blaming(self.document, ("control",)):
+            executive = self.service(self.plugins.services.get("control"))
+        assert isinstance(executive, Executive)
+        steps = executive.load(text, place)
+        self.executive = executive
+        return steps
+
+    def _entries(self, section: str) -> dict[str, dict[str, Any]]:
+        """A section's named entries, less those switched off with `false`."""
+        entries = self.document.data.get(section) or {}
+        if section == "behaviours" and isinstance(entries, list) and all(isinstance(n, str) for n in entries):
+            for index, name in enumerate(entries):
+                self.document.places[(section, name)] = self.document.place(section, index)
+            entries = dict.fromkeys(entries)
+        if not isinstance(entries, dict):
+            raise complaint(self.document, (section,), "should be a mapping from names to settings")
+        for name, entry in entries.items():
+            if not isinstance(entry, dict | bool | None):
+                raise complaint(self.document, (section, name), "should be a mapping of settings, or false")
+        return {
+            n: entry if isinstance(entry, dict) else {} for n, entry in entries.items() if entry is not False
+        }
+
+    def _driver_type(self, name: str, entry: dict[str, Any]) -> type[Driver]:
+        at = ("devices", name)
+        if "driver" not in entry:
+            for key in entry:
+                if (hint := nearest_name(key, ["driver"])).endswith("?"):
+                    raise complaint(self.document, (*at, key), f"unknown key; {hint}")
+            others = [other for other in self._entries("devices") if other != name]
+            hint = nearest_name(name, others)
+            cause = "names no driver" + (
+                f"; {hint}" if hint.endswith("?") else " (`robocore drivers` lists them)"
+            )
+            raise complaint(self.document, at, cause)
+        with blaming(self.document, (*at, "driver")):
+            return self.plugins.drivers.get(str(entry["driver"]))
+
+    def _actuators(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for name, driver in self._driver_types.items():
+            if issubclass(driver, Actuator) and found.setdefault(driver.actuator, name) != name:
+                cause = f"'{found[driver.actuator]}' is already the robot's {driver.actuator}"
+                raise complaint(self.document, ("devices", name), cause)
+        return found
+
+    def _required(self) -> dict[str, float]:
+        safety, lasers, sonars = self.config.safety, self.publishers(SCAN), self.publishers(SONAR)
+        guarding = (lasers or sonars) if safety.guard.sensors is None else safety.guard.sensors
+        for index, name in enumerate(guarding):
+            self._check_name(name, lasers + sonars, "laser or sonar", ("safety", "guard", "sensors", index))
+        for name in safety.required:
+            self._check_name(name, list(self._driver_types), "device", ("safety", "required", name))
+        always = [*self.publishers(ODOMETRY), *lasers, *guarding, *self.publishers(BUMPER)]
+        return dict.fromkeys(always, safety.sensor_timeout) | safety.required
+
+    def _check_name(self, name: str, valid: list[str], kind: str, at: KeyPath) -> None:
+        if name not in valid:
+            raise complaint(self.document, at, f"there is no {kind} '{name}'; {nearest_name(name, valid)}")
+
+    def _behaviour(self, name: str, entry: dict[str, Any]) -> ConfiguredBehaviour:
+        at = ("behaviours", name)
+        with blaming(self.document, at):
+            behaviour = self.plugins.behaviours.get(name)
+        settings = dict(validate(behaviour.settings, entry, self.document, at))
+        layer, on_displaced = settings.pop("layer"), settings.pop("on_displaced")
+        self._check_name(layer, self.config.layers, "layer", (*at, "layer"))
+        return ConfiguredBehaviour(behaviour, layer, on_displaced, settings)
+
+    def _check_behaviours(self) -> None:
+        writers: dict[Key[Any], str] = {}
+        for behaviour, *_ in self.behaviours:
+            with blaming(self.document, ("behaviours", behaviour.name)):
+                self.require(behaviour.needs)
+                for key in behaviour.writes:
+                    writer = writers.setdefault(key, [*self.publishers(key), behaviour.name][0])
+                    if writer != behaviour.name:
+                        raise BadSetting(f"writes '{key.name}', whose one writer is already '{writer}'")
+
+    def _driver(self, name: str, entry: dict[str, Any]) -> Driver:
+        at, kind = ("devices", name), self._driver_types[name]
+        own = {key: value for key, value in entry.items() if key != "driver"}
+        settings = validate(settings_model(kind), own, self.document, at, also=["driver"])
+        try:
+            with blaming(self.document, at):
+                return kind(settings, Device(name, self))
+        except InputError:
+            raise
+        except Exception as error:
+            raise complaint(self.document, at, describe("the driver", error)) from None
+
+    def _section(self, name: str) -> None:
+        with blaming(self.document, (name,)):
+            kind = self.plugins.services.get(name)
+        if name not in self.services and not kind.on_demand:
+            self._make_service(name, kind)
+
+    def _make_service(self, name: str, kind: type[S]) -> S:
+        settings = validate(settings_model(kind), self.document.data.get(name) or {}, self.document, (name,))
+        with blaming(self.document, (name,)):
+            service = self.services[name] = kind(settings, self)
+        return service

@@ -1,0 +1,50 @@
+"""The `robocore` command. Sub-commands are entry points, and each loads only when it is called."""
+
+import sys
+from importlib.metadata import entry_points, version
+from typing import Annotated
+
+import typer
+
+from robocore.cli.common import print_json, stderr
+from robocore.errors import InputError, RobocoreError
+from robocore.view.text import plain
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(version("robocore"))
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """A single-process asyncio controller for mobile robots.
+
+    Try: robocore run --config builtin:navigate.yaml --out out
+    """
+
+
+def _app(called: str | None) -> typer.Typer:
+    app = typer.Typer(callback=_root, no_args_is_help=True, pretty_exceptions_enable=False)
+    commands = entry_points(group="robocore.commands")
+    for entry in commands.select(name=called) if called in commands.names else commands:
+        command = entry.load()
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=entry.name)
+        else:
+            app.command(entry.name)(command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _app(arguments[0] if arguments else None)(arguments, prog_name="robocore")
+    except RobocoreError as error:
+        message = "\n".join(plain(line) for line in str(error).split("\n"))
+        stderr.print(f"error: {message}", style="red", soft_wrap=True)
+        if "--json" in arguments:
+            print_json({"outcome": "failed", "reason": str(error), "error": str(error)})
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,41 @@
+"""What every sub-command shares: flags, number parsing and the two output streams."""
+
+import json
+import math
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+from robocore.errors import InputError, Place
+from robocore.plain_data import to_plain
+
+stdout = Console(markup=False, highlight=False, emoji=False)
+stderr = Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
+ConfigOption = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The robot's config.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, as robot.limits.speed=0.3."),
+]
+DoOption = Annotated[str | None, typer.Option("--do", metavar="PLAN", help="A plan, as 'NAVIGATE(3, 2)'.")]
+PlanOption = Annotated[Path | None, typer.Option("--plan", metavar="FILE", help="A file that holds a plan.")]
+
+
+def parse_numbers(text: str, flag: str, names: str) -> tuple[float, ...]:
+    """Comma-separated numbers, as many as `names` has; those in its brackets may be left out: `X,Y[,THETA]`."""
+    most, least = names.count(",") + 1, re.sub(r"\[.*", "", names).count(",") + 1
+    try:
+        numbers = tuple(float(part) for part in text.replace("\N{MINUS SIGN}", "-").split(","))
+    except ValueError:
+        numbers = ()
+    if not least <= len(numbers) <= most or not all(map(math.isfinite, numbers)):
+        raise InputError(f"expected numbers as {names}, not '{text}'", Place(flag))
+    return numbers
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    print(json.dumps(to_plain(fields)), flush=True)

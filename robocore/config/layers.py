@@ -1,0 +1,125 @@
+"""One document out of a config file, what it includes, and overrides; each key remembers its source."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from robocore.config.settings import resolve_path
+from robocore.errors import InputError, Place
+from robocore.files import InputFile
+from robocore.files.yaml_document import Document, KeyPath, parse_yaml
+
+_MAX_FILES = 100
+
+
+class Override(NamedTuple):
+    key: str
+    """Dotted, with list positions as numbers: `devices.lidar.mount.0`."""
+    value: Any
+    source: str
+    append: bool = False
+
+
+def parse_override(text: str) -> Override:
+    """`KEY=VALUE` from the command line, where the value is YAML."""
+    key, equals, value = text.partition("=")
+    source = f"--set {text}"
+    if not equals or not key.strip():
+        raise InputError("expected KEY=VALUE", Place(source))
+    return Override(key.strip(), parse_yaml(value, source, Path()).data, source)
+
+
+def read_config(path: Path, overrides: Iterable[Override] = ()) -> Document:
+    document = Document({}, {(): Place(str(path), 1)})
+    _include(document, path, (), [])
+    for override in overrides:
+        _apply(document, override)
+    return document
+
+
+def _include(merged: Document, path: Path, chain: tuple[Path, ...], seen: list[Path]) -> None:
+    seen.append(path)
+    layer = InputFile(path).read_yaml()
+    if not isinstance(layer.data, dict):
+        raise InputError(
+            "a config is a mapping, with keys such as 'robot' and 'devices'", Place(str(path), 1)
+        )
+    chain = (*chain, path.resolve())
+    names = layer.data.pop("include", None) or []
+    for index, name in enumerate(names if isinstance(names, list) else [names]):
+        place = layer.place("include", index)
+        if not isinstance(name, str) or "\0" in name:
+            raise InputError("expected the name of a file", place, "include")
+        included = resolve_path(name)
+        if not included.is_file():
+            raise InputError(f"no such file: {included}", place, "include")
+        if included.resolve() in chain:
+            raise InputError(f"{included} ends up including itself", place, "include")
+        if len(seen) >= _MAX_FILES:
+            raise InputError(f"more than {_MAX_FILES} files are included", place, "include")
+        _include(merged, included, chain, seen)
+    _merge(merged, merged.data, layer, layer.data, ())
+
+
+def _merge(merged: Document, old: dict[str, Any], layer: Document, new: dict[str, Any], at: KeyPath) -> None:
+    for key, value in new.items():
+        here, before = (*at, key), old.get(key)
+        if isinstance(value, dict) and isinstance(before, dict) and not _changes_driver(before, value):
+            merged.places[here] = layer.place(*here)
+            _merge(merged, before, layer, value, here)
+        elif value is None and isinstance(before, dict):
+            continue  # A heading with nothing under it adds nothing.
+        elif here == ("plugins",) and isinstance(value, list) and isinstance(before, list):
+            for index, name in enumerate(value):
+                merged.places[(key, len(before))] = layer.place(key, index)
+                before.append(name)
+        else:
+            old[key] = value
+            _forget(merged, here)
+            merged.places.update({keys: place for keys, place in layer.places.items() if _under(keys, here)})
+
+
+def _changes_driver(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    # One driver's settings mean nothing to another.
+    return "driver" in new and new["driver"] != old.get("driver", new["driver"])
+
+
+def _under(keys: KeyPath, parent: KeyPath) -> bool:
+    return keys[: len(parent)] == parent
+
+
+def _forget(document: Document, parent: KeyPath) -> None:
+    if parent in document.places:
+        document.places = {keys: place for keys, place in document.places.items() if not _under(keys, parent)}
+
+
+def _apply(document: Document, override: Override) -> None:
+    place = Place(override.source)
+    names = override.key.split(".")
+    holder, at = document.data, KeyPath()
+    for depth, name in enumerate(names, 1):
+        key = _position(holder, name, at, place)
+        at = (*at, key)
+        before = holder[key] if isinstance(holder, list) else holder.get(key)
+        if depth < len(names):
+            if before is None or isinstance(before, bool):
+                holder[key], document.places[at] = {}, place
+            holder = holder[key]
+        elif override.append and isinstance(before, list):
+            document.places[(*at, len(before))] = place
+            before.append(override.value)
+        else:
+            holder[key] = [override.value] if override.append else override.value
+            _forget(document, at)
+            document.places[at] = place
+
+
+def _position(holder: Any, name: str, at: KeyPath, place: Place) -> str | int:
+    if isinstance(holder, dict):
+        return name
+    parent = ".".join(map(str, at))
+    if not isinstance(holder, list):
+        raise InputError(f"this is a single value, with no '{name}' inside", place, parent)
+    if not (name.isdecimal() and int(name) < len(holder)):
+        raise InputError(f"this list has {len(holder)} items, counted from 0, and no '{name}'", place, parent)
+    return int(name)

@@ -1,0 +1,206 @@
+"""The running robot: devices, behaviours and the control tick that joins them."""
+
+import asyncio
+import math
+from collections.abc import Callable, Coroutine
+from functools import partial
+from typing import Any
+
+import structlog
+
+from robocore.arbiter import Arbiter
+from robocore.assembly import MISSION_LAYER, Assembly
+from robocore.behaviours import supervise
+from robocore.blackboard import Blackboard
+from robocore.controls import is_at_rest
+from robocore.devices import Actuator, Driver
+from robocore.errors import DeviceError, RobocoreError
+from robocore.faults import describe, root_cause
+from robocore.jobs import Jobs
+from robocore.loop import control_loop
+from robocore.messages import ODOMETRY
+from robocore.missions import Ending, Executive
+from robocore.odometry import OdometryTrail
+from robocore.robot import Robot
+from robocore.safety.gate import Channel, Gate
+from robocore.safety.guard import Guard
+from robocore.safety.sensors import SensorWatch
+from robocore.safety.surroundings import Surroundings, range_keys
+from robocore.scopes import GRACE, Scope, current_scope
+from robocore.ticks import Beat, LoopStats
+
+_MAX_COAST = 3.0
+"""Seconds to keep repeating the stop, after the end, while the robot still rolls."""
+
+
+class Controller:
+    """Use as `async with Controller(assembly) as controller:`. However the block ends, the motors stop."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly, self.config = assembly, assembly.config
+        self.loop = control_loop()
+        self.board = Blackboard(self.loop.time)
+        channels = {}
+        for name, driver in assembly.drivers.items():
+            for key in driver.publishes:
+                self.board.attach(key, name)
+            if isinstance(driver, Actuator):
+                channels[driver.actuator] = Channel(driver, Arbiter(driver.actuator, self.loop.time))
+        self.trail = OdometryTrail()
+        self.sensors = SensorWatch(assembly.required, self.trail)
+        guard = self.config.safety.guard
+        reach = self.config.robot.outline.outer_radius + 1.0
+        self.surroundings = Surroundings(
+            self.board, self.trail, range_keys(self.board, guard.sensors), reach, guard.memory
+        )
+        self._guard = Guard(self.config, self.surroundings)
+        self._channels = channels
+        self.gate = Gate(self.config, self.board, {}, self.sensors, self._guard, self._driver_failed)
+        self.beat, self.stats, self.jobs = Beat(), LoopStats(self.config.rate_hz), Jobs(self.loop)
+        self.observers: list[Callable[[float], None]] = [each.observe for each in assembly.services.values()]
+        """Called at the end of every tick."""
+        self.ended: asyncio.Future[Ending] = self.loop.create_future()
+        self.error: BaseException | None = None
+        """The exception that ended the run, if one did."""
+        self.armed_at: float | None = None
+        self._opened: list[Driver] = []
+        self._machinery, self._behaviours = Scope("kernel"), Scope("behaviours")
+        self._log = structlog.get_logger()
+
+    async def __aenter__(self) -> "Controller":
+        self.loop.set_exception_handler(self._unhandled)
+        starting = self._behaviours.start(self._guarded("start-up", self._start))
+        try:
+            await asyncio.wait([starting, self.ended], return_when=asyncio.FIRST_COMPLETED)
+        except BaseException:
+            await self.__aexit__()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        self.end(Ending("aborted", "the controller was closed"))
+        await self._behaviours.end()
+        deadline = self.loop.time() + _MAX_COAST
+        while self.armed_at is not None and self.loop.time() < deadline:
+            await asyncio.sleep(self.config.period)
+            if is_at_rest(self.trail.twist):
+                break
+        await self._machinery.end()
+        self.jobs.close()
+        for driver in reversed(self._opened):
+            await self._guarded(f"closing {driver.device.name}", partial(_close, driver))
+        for name, service in self.assembly.services.items():
+            try:
+                service.close()
+            except Exception as error:
+                self.fault(f"closing {name}", error)
+        self.loop.set_exception_handler(None)
+
+    def end(self, ending: Ending) -> None:
+        """Stop the motors for good, and then end the run. The first ending stands."""
+        if not self.ended.done():
+            self.ended.set_result(ending)
+            self.gate.disarm(ending.reason)
+            self._behaviours.close()
+
+    def fault(self, who: str, error: BaseException) -> None:
+        reason, first = describe(who, error), not self.ended.done()
+        self.error = self.error or root_cause(error)
+        self.end(Ending("failed", reason))
+        if first or not who.startswith("device"):  # A broken driver fails again at every stop that is sent.
+            deliberate = isinstance(root_cause(error), RobocoreError)
+            self._log.error("fault", why=reason, exc_info=None if deliberate else error)
+
+    def robot(self, name: str, layer: str) -> Robot:
+        return Robot(self, name, layer)
+
+    def start_plan(self, executive: Executive) -> asyncio.Task[Ending]:
+        return self._behaviours.start(executive.run(self.robot(MISSION_LAYER, MISSION_LAYER)))
+
+    async def _start(self) -> None:
+        for name, driver in self.assembly.drivers.items():
+            await self._guarded(f"device {name}", partial(self._open, driver))
+        self._machinery.start(self._guarded("the control loop", self._keep_ticking))
+        deadline = self.loop.time() + self.config.safety.sensor_wait
+        await self.beat.next()
+        while stale := self.sensors.stale(self.loop.time()):
+            if self.loop.time() >= deadline:
+                raise DeviceError(self.sensors.describe(stale, self.loop.time()))
+            await self.beat.next()
+        for name, service in self.assembly.services.items():
+            await service.prepare(self.robot(name, self.config.layers[-1]))
+        for behaviour, layer, on_displaced, settings in self.assembly.behaviours:
+            robot = self.robot(behaviour.name, layer)
+            self._behaviours.start(
+                supervise(partial(behaviour, robot, **settings), robot, on_displaced, robot.fault)
+            )
+        if not self.ended.done():
+            self.gate.arm()
+            self.armed_at = self.loop.time()
+            self._log.info("armed", robot=self.config.name, clock="real" if self.loop.real else "virtual")
+        await self.loop.settled()
+
+    async def _open(self, driver: Driver) -> None:
+        if self.ended.done():
+            return
+        await self._machinery.start(driver.open())
+        self._opened.append(driver)
+        if isinstance(driver, Actuator):
+            self.gate.channels[driver.actuator] = self._channels[driver.actuator]
+            driver.stop()
+        self._machinery.start(self._guarded(f"device {driver.device.name}", driver.run))
+
+    async def _keep_ticking(self) -> None:
+        loop, period = self.loop, self.config.period
+        number = math.ceil(loop.time() / period - 1e-6)
+        while True:
+            await asyncio.sleep(number * period - loop.time())
+            late = loop.lateness(number * period)
+            await loop.settled()  # Simulated sensors that are due at this instant report first.
+            self._take_readings()
+            await loop.settled()  # Then whoever waits for a reading, such as localisation.
+            self.jobs.deliver(loop.time())
+            self.beat.strike()
+            await loop.settled()  # Then whoever waits for the tick.
+            self.gate.tick(loop.time())
+            for observe in list(self.observers):
+                try:
+                    observe(loop.time())
+                except Exception as error:  # The tick goes on, to keep sending the stop.
+                    self.observers.remove(observe)
+                    self.fault(getattr(observe, "__qualname__", "an observer"), error)
+            self.stats.add(late, overran=loop.lateness((number + 1) * period) > 0)
+            number = math.floor(loop.time() / period + 1e-6) + 1
+
+    def _take_readings(self) -> None:
+        for name, driver in self.assembly.drivers.items():
+            inbox = driver.device.inbox
+            while inbox:
+                key, sample = inbox.popleft()
+                try:
+                    if self.sensors.admit(name, sample):
+                        self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
+                        if key == ODOMETRY and name == self.board.devices(ODOMETRY)[0]:
+                            self.trail.add(sample)
+                except Exception as error:
+                    self._driver_failed(name, error)
+
+    async def _guarded(self, who: str, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        try:
+            await work()
+        except (Exception, SystemExit) as error:
+            self.fault(who, error)
+
+    def _driver_failed(self, name: str, error: Exception) -> None:
+        self.fault(f"device {name}", error)
+
+    def _unhandled(self, _: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """An exception in a callback, or in a task that nobody awaited."""
+        if error := context.get("exception"):
+            scope = current_scope()
+            self.fault(f"a task or callback{f' of {scope.name}' if scope else ''}", error)
+
+
+async def _close(driver: Driver) -> None:
+    async with asyncio.timeout(GRACE):
+        await driver.close()

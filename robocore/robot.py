@@ -1,0 +1,103 @@
+"""The robot as one behaviour or mission sees it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import structlog
+
+from robocore.arbiter import Arbiter, Claimant
+from robocore.controls import BaseControl, Claimable, Control
+from robocore.errors import RobocoreError, nearest_name
+from robocore.geometry import Floats, Pose
+from robocore.keys import Key
+from robocore.messages import POSE
+from robocore.services import Service, Simulator
+
+if TYPE_CHECKING:
+    from robocore.controller import Controller
+
+T = TypeVar("T")
+S = TypeVar("S", bound=Service)
+
+
+class Robot:
+    def __init__(self, controller: "Controller", name: str, layer: str) -> None:
+        self._controller = controller
+        self.name = name
+        self.config = controller.config
+        self.board = controller.board
+        self.odometry = controller.trail
+        self.sensors = controller.sensors
+        self.claimant = Claimant(name, self.config.layers.index(layer))
+        self.log = structlog.get_logger(behaviour=name)
+
+    @property
+    def now(self) -> float:
+        """Seconds on the robot's monotonic clock. `asyncio.sleep` and `asyncio.timeout` use the same one."""
+        return self._controller.loop.time()
+
+    @property
+    def pose(self) -> Pose:
+        """Where the robot believes it is, in the `map` frame."""
+        return self.board[POSE]
+
+    def obstacles(self) -> Floats:
+        """What the guard's sensors see or have just seen (n, 2), in the `base` frame as it stands now."""
+        return self._controller.surroundings.points(self.now)
+
+    def tick(self) -> Awaitable[None]:
+        """Wait for the next control tick. A command given on waking reaches the driver in that same tick."""
+        return self._controller.beat.next()
+
+    @property
+    def base(self) -> Claimable[BaseControl]:
+        return Claimable(partial(BaseControl, self, self._arbiter("base")))
+
+    def actuator(self, name: str) -> Claimable[Control[Any]]:
+        return Claimable(partial(Control, self, self._arbiter(name)))
+
+    def publish(self, key: Key[T], value: T, stamp: float | None = None) -> None:
+        """Write to the blackboard, becoming the key's one writer."""
+        self.board.write(key, value, by=self.name, stamp=stamp)
+
+    def spawn(self, coroutine: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        """Start a child. It ends with its parent, and if it raises, the robot stops."""
+        task = asyncio.create_task(coroutine)
+        task.add_done_callback(self._child_done)
+        return task
+
+    async def compute(self, function: Callable[..., T], *args: Any, takes: float = 0.1) -> T:
+        """Call a function on a worker thread. In virtual time that lasts `takes` seconds.
+
+        It should release the GIL, as `nogil` kernels do, and its arguments must not change meanwhile.
+        """
+        return await self._controller.jobs.compute(partial(function, *args), takes)
+
+    def service(self, kind: type[S]) -> S:
+        """A running service, as named in this behaviour's or mission's `needs`."""
+        if issubclass(kind, Simulator):
+            raise RobocoreError("the simulator's truth is closed to behaviours and missions")
+        for service in self._controller.assembly.services.values():
+            if isinstance(service, kind):
+                return service
+        raise RobocoreError(f"{kind.__name__} is not running: name it in `needs`")
+
+    def estop(self, reason: str) -> None:
+        """Stop every actuator now, until an operator resets the e-stop."""
+        self._controller.gate.estop(f"{reason} (by {self.name})")
+
+    def fault(self, error: BaseException, who: str | None = None) -> None:
+        """Stop the motors and end the run as failed, as an uncaught exception would."""
+        self._controller.fault(who or f"behaviour {self.name}", error)
+
+    def _arbiter(self, name: str) -> Arbiter[Any]:
+        channels = self._controller.gate.channels
+        if name not in channels:
+            raise RobocoreError(f"this robot has no actuator '{name}'; {nearest_name(name, channels)}")
+        return channels[name].arbiter
+
+    def _child_done(self, task: asyncio.Task[Any]) -> None:
+        if not task.cancelled() and (error := task.exception()):
+            self.fault(error)

@@ -1,0 +1,118 @@
+"""A whole run, from an assembled config to its summary and files."""
+
+import asyncio
+import gc
+import json
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from robocore.assembly import Assembly
+from robocore.controller import Controller
+from robocore.errors import InputError, Place
+from robocore.files.atomic import replacing, save_atomically
+from robocore.loop import ControlLoop
+from robocore.missions import Ending
+from robocore.report import Reporter
+
+Watcher = Callable[[Controller, Reporter], AbstractContextManager[object]]
+"""Something that shows a run while it lasts."""
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
+    """Run until the plan ends, a fault occurs or a signal arrives. Gives the summary."""
+    if assembly.out:
+        _prepare_folder(assembly.out)
+    # Not asyncio.Runner: on closing it waits for ever for a task that ignores cancellation.
+    loop = ControlLoop()
+    try:
+        return loop.run_until_complete(_run(assembly, watcher))
+    finally:
+        gc.unfreeze()
+        loop.set_exception_handler(lambda *_: None)
+        loop.run_until_complete(loop.shutdown_asyncgens())
+        loop.close()
+
+
+async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
+    controller = Controller(assembly)
+    reporter = Reporter(controller)
+    loop = controller.loop
+    # Set aside what start-up made, so that the collector never pauses the loop to look through it.
+    gc.freeze()
+    _set_pace(loop, assembly)
+    with _ending_on_signals(controller):
+        with watcher(controller, reporter) if watcher else nullcontext():
+            async with controller:
+                started = time.monotonic()
+                if assembly.executive and not controller.ended.done():
+                    plan = controller.start_plan(assembly.executive)
+                    plan.add_done_callback(lambda task: task.cancelled() or controller.end(task.result()))
+                await asyncio.wait([controller.ended])
+                time_s = loop.time()
+        summary = reporter.summary(time_s, time.monotonic() - started)
+        if assembly.out:
+            _write_files(assembly.out, summary, reporter, assembly.config.name)
+    return summary
+
+
+def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
+    config = assembly.config
+    if not assembly.simulated or config.clock == "real":
+        loop.pace(1.0, real=True)
+    elif isinstance(config.speed, float):
+        loop.pace(config.speed)
+    else:
+        loop.pace(math.inf if config.speed or assembly.executive else 1.0)
+
+
+@contextmanager
+def _ending_on_signals(controller: Controller) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received = 0
+
+    def handle(number: int, _: object) -> None:
+        nonlocal received
+        received += 1
+        ending = Ending("aborted", f"stopped by {signal.Signals(number).name}")
+        if received == 1:
+            controller.loop.call_soon_threadsafe(controller.end, ending)
+        elif not controller.ended.done():
+            # The loop is stuck in someone's code. Stop the motors from here, and break that code off.
+            controller.end(ending)
+            raise TimeoutError("this code held the loop through two signals")
+
+    before = [signal.signal(number, handle) for number in _SIGNALS]
+    try:
+        yield
+    finally:
+        for number, handler in zip(_SIGNALS, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _prepare_folder(out: Path) -> None:
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be used as a folder: {error.strerror}", Place(str(out))) from None
+    if not os.access(out, os.W_OK):
+        raise InputError("this folder cannot be written to", Place(str(out)))
+
+
+def _write_files(out: Path, summary: dict[str, Any], reporter: Reporter, name: str) -> None:
+    from robocore.view.picture import run_picture  # Pillow is slow to import, and only needed now.
+
+    save_atomically(out / "summary.json", json.dumps(summary, indent=2) + "\n")
+    caption = f"{summary['reason']}. {summary['distance_m']:.1f} m in {summary['time_s']:.1f} s."
+    with replacing(out / "run.png") as stream:
+        run_picture(reporter.scene(), f"{name}: {summary['outcome']}", caption).save(stream, "PNG")

@@ -1,0 +1,1 @@
+"""The one door to the motors, and the checks behind it."""

@@ -1,0 +1,153 @@
+"""The safety gate: the only caller of an actuator's driver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import structlog
+
+from robocore.arbiter import Arbiter, Claim
+from robocore.blackboard import Blackboard
+from robocore.config import Config
+from robocore.devices import Actuator, Base
+from robocore.geometry import STILL, Twist
+from robocore.messages import BUMPER
+from robocore.safety.guard import Guard
+from robocore.safety.limits import ramped, within_speed
+from robocore.safety.sensors import SensorWatch, is_valid
+from robocore.safety.state import DRIVE, DriveState, Stop
+
+_QUIET = ("disarmed", "estop", "idle", "commanded")
+_REPEAT_WARNING_AFTER = 2.0
+
+
+@dataclass(eq=False)
+class Channel:
+    """An actuator and those who want it."""
+
+    driver: Actuator[Any]
+    arbiter: Arbiter[Any]
+    stop: Stop | None = None
+
+
+class Gate:
+    def __init__(
+        self,
+        config: Config,
+        board: Blackboard,
+        channels: dict[str, Channel],
+        sensors: SensorWatch,
+        guard: Guard,
+        on_driver_error: Callable[[str, Exception], None],
+    ) -> None:
+        self.channels = channels
+        self._config, self._board, self._sensors, self._guard = config, board, sensors, guard
+        self._on_driver_error = on_driver_error
+        self._bumpers = [BUMPER.of(device) for device in board.devices(BUMPER)]
+        self._disarmed: Stop | None = Stop("disarmed", "not armed yet")
+        self._estop: Stop | None = None
+        self._twist = STILL
+        self._warned: dict[str, float] = {}
+        self._log = structlog.get_logger()
+
+    @property
+    def estopped(self) -> bool:
+        return self._estop is not None
+
+    def arm(self) -> None:
+        self._disarmed = None
+
+    def disarm(self, reason: str) -> None:
+        self._disarmed = Stop("disarmed", reason)
+        self._halt_now(self._disarmed)
+
+    def estop(self, reason: str) -> None:
+        """Stop everything now, and keep it stopped until `reset`."""
+        first = self._estop is None
+        self._estop = self._estop or Stop("estop", f"e-stop: {reason}")
+        self._halt_now(self._estop)
+        if first:
+            self._log.warning("e-stop", why=reason)
+
+    def reset(self) -> None:
+        """Release the e-stop. Commands given before this moment are void."""
+        if self._estop:
+            self._estop = None
+            for channel in self.channels.values():
+                channel.arbiter.drop_command()
+            self._log.info("e-stop reset")
+
+    def tick(self, now: float) -> None:
+        """Send each actuator its holder's command, or a stop."""
+        stale = self._sensors.stale(now)
+        blind = Stop("sensor", self._sensors.describe(stale, now)) if stale else None
+        for channel in self.channels.values():
+            claim = channel.arbiter.holder
+            stop = self._disarmed or self._estop or blind or self._objection(channel, claim, now)
+            value = claim.command.value if claim and claim.command else None
+            if claim and value is not None and not stop and isinstance(channel.driver, Base):
+                value, stop = self._drive(value, claim, now)
+            before = channel.stop
+            self._send(channel, value, stop)
+            self._report(channel, before, now)
+
+    def _objection(self, channel: Channel, claim: Claim[Any] | None, now: float) -> Stop | None:
+        if claim is None:
+            return Stop("idle", f"nothing has claimed the {channel.arbiter.actuator}")
+        name = claim.claimant.name
+        if claim.command is None:
+            return Stop("commanded", f"{name}: {claim.reason}")
+        value, stamp = claim.command
+        if not now - stamp <= self._config.safety.command_timeout + 1e-9:
+            return Stop("expired", f"the last command from {name} is {now - stamp:.2f} s old")
+        if not is_valid(value):
+            return Stop("invalid", f"{name} sent a command that is not finite: {value}")
+        if isinstance(channel.driver, Base):
+            if not isinstance(value, Twist):
+                return Stop("invalid", f"{name} sent the base a {type(value).__name__}, not a Twist")
+            if value.vy and not channel.driver.holonomic:
+                return Stop("invalid", f"{name} asked to move sideways, which this base cannot")
+        return None
+
+    def _drive(self, wanted: Twist, claim: Claim[Any], now: float) -> tuple[Twist, Stop | None]:
+        limits = self._config.robot.limits
+        twist = ramped(self._twist, within_speed(wanted, limits), limits, self._config.period)
+        if twist == STILL:
+            return STILL, Stop("commanded", f"{claim.claimant.name}: {claim.reason}")
+        for key in self._bumpers:
+            bumper = self._board.get(key)
+            if bumper and ((bumper.front and twist.vx >= 0) or (bumper.rear and twist.vx <= 0)):
+                return STILL, Stop("bumper", f"the {'front' if bumper.front else 'rear'} bumper is pressed")
+        twist, obstacle = self._guard.check(twist, now)
+        return twist, Stop("obstacle", obstacle) if obstacle else None
+
+    def _halt_now(self, stop: Stop) -> None:
+        for channel in self.channels.values():
+            self._send(channel, None, stop)
+
+    def _send(self, channel: Channel, value: Any, stop: Stop | None) -> None:
+        channel.stop = stop
+        try:
+            if stop:
+                channel.driver.stop()
+            else:
+                channel.driver.command(value)
+        except Exception as error:  # The other actuators must still be stopped.
+            self._on_driver_error(channel.driver.device.name, error)
+        if isinstance(channel.driver, Base):
+            holder = channel.arbiter.holder
+            self._twist = STILL if channel.stop else value
+            state = DriveState(self._twist, holder.claimant.name if holder else None, channel.stop)
+            self._board.write(DRIVE, state, by="gate")
+
+    def _report(self, channel: Channel, before: Stop | None, now: float) -> None:
+        stop, actuator = channel.stop, channel.arbiter.actuator
+        if (stop and stop.kind) == (before and before.kind):
+            return
+        if before and before.kind == "sensor" and not self._disarmed:
+            self._log.info("sensors are back", actuator=actuator)
+        if stop and stop.kind not in _QUIET:
+            # Edging past an obstacle stops and starts many times a second.
+            if stop.kind == "sensor" or now >= self._warned.get(stop.kind, 0.0):
+                self._log.warning("stopped", actuator=actuator, why=stop.reason)
+            self._warned[stop.kind] = now + _REPEAT_WARNING_AFTER

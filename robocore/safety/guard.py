@@ -1,0 +1,63 @@
+"""The collision guard: never faster than lets the robot stop before it touches what it sees."""
+
+import math
+
+from robocore.config import Config
+from robocore.geometry import STILL, Floats, Twist
+from robocore.safety.limits import braking_time
+from robocore.safety.surroundings import Surroundings
+from robocore.safety.sweep import free_time
+
+_CREEP = 0.08
+"""m/s at the outline. This slowly, the robot may come within a third of the margin."""
+_NEGLIGIBLE = 0.005
+_SIDES = ("ahead", "on the left", "behind", "on the right")
+
+
+class Guard:
+    def __init__(self, config: Config, surroundings: Surroundings) -> None:
+        self._settings = config.safety.guard
+        self._limits = config.robot.limits
+        self._outline = config.robot.outline
+        self._reaction = self._settings.latency + config.period
+        self._surroundings = surroundings
+
+    def check(self, twist: Twist, now: float) -> tuple[Twist, str]:
+        """The twist, slowed as much as needed; and if that is to a standstill, why."""
+        points = self._surroundings.points(now)
+        if twist == STILL or not self._surroundings.keys:
+            return twist, ""
+        if twist.speed > self._settings.blind_speed and not self._surroundings.watches(twist):
+            if not self._settings.blind_speed:
+                return STILL, "no sensor looks in that direction"
+            twist = twist.scaled(self._settings.blind_speed / twist.speed)
+        share, blocker = self._safe_share(twist, points, self._settings.margin)
+        if blocker < 0:
+            return twist, ""
+        edge_speed = twist.speed + abs(twist.omega) * self._outline.outer_radius
+        if share * edge_speed < _CREEP:
+            creep = min(1.0, _CREEP / edge_speed)
+            share = max(
+                share, creep * self._safe_share(twist.scaled(creep), points, self._settings.margin / 3)[0]
+            )
+        if share == 1.0 or share * edge_speed > _NEGLIGIBLE:
+            return twist.scaled(share), ""
+        x, y = points[blocker]
+        side = _SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
+        return STILL, f"obstacle {side}, {math.hypot(x, y):.2f} m from the robot's centre"
+
+    def _safe_share(self, twist: Twist, points: Floats, margin: float) -> tuple[float, int]:
+        outline, reaction, braking = self._outline, self._reaction, braking_time(twist, self._limits)
+        free, blocker = free_time(
+            points,
+            outline.vertices,
+            outline.radius,
+            outline.outer_radius,
+            *twist,
+            reaction + braking / 2,
+            margin,
+        )
+        if blocker < 0:
+            return 1.0, blocker
+        # At a share k of the twist, stopping uses k * reaction + k² * braking / 2 of the free arc.
+        return 2 * free / (reaction + math.sqrt(reaction**2 + 2 * braking * free)), blocker

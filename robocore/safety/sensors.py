@@ -1,0 +1,82 @@
+"""Which devices are alive. A reading that is invalid or frozen counts as silence, never as a clear way."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from robocore.geometry import Floats, Pose
+from robocore.keys import Sample
+from robocore.messages import Ranges, Scan
+from robocore.odometry import OdometryTrail
+
+_FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
+
+
+@dataclass
+class _Health:
+    heard: float | None = None
+    trouble: str = ""
+    ranges: Floats | None = None
+    ranges_from: Pose | None = None
+
+
+class SensorWatch:
+    def __init__(self, timeouts: dict[str, float], trail: OdometryTrail) -> None:
+        self.timeouts = timeouts
+        """Of the required devices, in seconds."""
+        self._trail = trail
+        self._health: dict[str, _Health] = {}
+
+    def admit(self, device: str, sample: Sample[Any]) -> bool:
+        """Note a reading, and say whether it may be believed."""
+        health = self._health.get(device) or self._health.setdefault(device, _Health())
+        if not is_valid(sample.value) or not math.isfinite(sample.stamp):
+            health.trouble = "has given no valid reading"
+        elif isinstance(sample.value, Scan) and self._frozen(health, sample):
+            health.trouble = "has repeated one scan, though the robot moved,"
+        else:
+            health.heard, health.trouble = sample.stamp, ""
+        return not health.trouble
+
+    def silence(self, device: str, now: float) -> float:
+        """Seconds since a device's last believable reading was measured; infinite if there was none."""
+        health = self._health.get(device)
+        return math.inf if health is None or health.heard is None else now - health.heard
+
+    def describe(self, device: str, now: float) -> str:
+        silence = self.silence(device, now)
+        trouble = self._health.get(device, _Health()).trouble or "has been silent"
+        return f"{device} {trouble} " + (f"for {silence:.2f} s" if silence < math.inf else "since the start")
+
+    def stale(self, now: float) -> str | None:
+        """The first required device that has been silent for too long."""
+        for device, timeout in self.timeouts.items():
+            if self.silence(device, now) >= timeout - 1e-9:
+                return device
+        return None
+
+    def _frozen(self, health: _Health, sample: Sample[Scan]) -> bool:
+        ranges, here = sample.value.ranges, self._trail.at(sample.stamp)
+        if health.ranges is None or health.ranges_from is None or ranges.tobytes() != health.ranges.tobytes():
+            health.ranges, health.ranges_from = ranges, here
+            return False
+        moved = health.ranges_from.relative(here)
+        far = math.hypot(moved.x, moved.y) > _FROZEN_AFTER_M or abs(moved.theta) > _FROZEN_AFTER_RAD
+        return far and bool(np.isfinite(ranges).any())  # In open space every scan is the same.
+
+
+def is_valid(value: Any) -> bool:
+    """False for a sweep with hardly a beam, and for anything else that holds a non-finite number."""
+    if isinstance(value, tuple | list):
+        return all(map(is_valid, value))
+    if isinstance(value, float | np.floating):
+        return math.isfinite(value)
+    if isinstance(value, Ranges):
+        return bool(np.count_nonzero(np.isnan(value.ranges)) < 0.9 * len(value.ranges))
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        return bool(np.isfinite(value).all())
+    if hasattr(value, "__dataclass_fields__"):
+        return all(is_valid(getattr(value, name)) for name in value.__dataclass_fields__)
+    return True

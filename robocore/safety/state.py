@@ -1,0 +1,35 @@
+"""What the safety gate tells everyone."""
+
+from typing import Literal, NamedTuple
+
+from robocore.geometry import Twist
+from robocore.keys import Key
+
+StopKind = Literal[
+    "disarmed", "estop", "sensor", "idle", "expired", "invalid", "bumper", "obstacle", "commanded"
+]
+
+
+class Stop(NamedTuple):
+    """Why an actuator is not moving."""
+
+    kind: StopKind
+    reason: str
+
+
+class DriveState(NamedTuple):
+    """The gate's last decision about the base."""
+
+    twist: Twist
+    driver: str | None
+    """The behaviour that holds the base."""
+    stop: Stop | None
+    """Set exactly when the twist is zero."""
+
+    @property
+    def halted(self) -> bool:
+        """True while nothing may move, whoever asks."""
+        return self.stop is not None and self.stop.kind in ("disarmed", "estop", "sensor")
+
+
+DRIVE = Key("drive", DriveState)

@@ -1,0 +1,78 @@
+"""What the range sensors see, brought up to the present by odometry."""
+
+import math
+
+import numpy as np
+
+from robocore.blackboard import Blackboard
+from robocore.geometry import Floats, Pose, Twist
+from robocore.keys import Key, Sample
+from robocore.messages import SCAN, SONAR, Ranges, Scan
+from robocore.odometry import OdometryTrail
+from robocore.safety.sweep import covers, unseen
+
+_NOTHING = np.empty((0, 2))
+_MAX_REMEMBERED = 1500
+
+
+def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]]:
+    """The keys of the named range sensors. By default every laser, or without one every sonar."""
+    if devices is None:
+        devices = board.devices(SCAN) or board.devices(SONAR)
+    kinds = Key(SCAN.name, Ranges), Key(SONAR.name, Ranges)
+    return [key.of(device) for key in kinds for device in board.devices(key) if device in devices]
+
+
+class _View:
+    """One sensor's latest reading, and what has lately passed out of its sight. All in the `odom` frame."""
+
+    def __init__(self) -> None:
+        self.sample: Sample[Ranges] | None = None
+        self.points = _NOTHING
+        self.stamps = np.empty(0)
+
+    def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
+        reading, points, stamps = sample.value, self.points, self.stamps
+        kept = np.empty(0, np.int64)
+        if isinstance(reading, Scan):
+            half_view = abs(reading.angle_step) * len(reading.ranges) / 2
+            middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
+            eye = pose.compose(reading.mount).compose(Pose(theta=middle))
+            kept = unseen(points, stamps, *eye, half_view, reach, sample.stamp - memory)[:_MAX_REMEMBERED]
+        self.sample = sample
+        self.points = np.concatenate([pose.transform(reading.points), points[kept]])
+        self.stamps = np.concatenate([np.full(len(reading.points), sample.stamp), stamps[kept]])
+
+
+class Surroundings:
+    def __init__(
+        self, board: Blackboard, trail: OdometryTrail, keys: list[Key[Ranges]], reach: float, memory: float
+    ) -> None:
+        self._board, self._trail = board, trail
+        self._views = {key: _View() for key in keys}
+        self._reach, self._memory = reach, memory
+        self._cached: tuple[float, Floats] = (math.nan, _NOTHING)
+
+    @property
+    def keys(self) -> list[Key[Ranges]]:
+        return list(self._views)
+
+    def points(self, now: float) -> Floats:
+        """Obstacles (n, 2) in the `base` frame as it stands now."""
+        changed = False
+        for key, view in self._views.items():
+            sample = self._board.sample(key)
+            if sample is not None and sample is not view.sample:
+                view.update(sample, self._trail.at(sample.stamp), self._reach, self._memory)
+                changed = True
+        if self._views and (changed or now != self._cached[0]):
+            parts = [view.points for view in self._views.values()]
+            together = parts[0] if len(parts) == 1 else np.concatenate(parts)
+            self._cached = now, self._trail.at(now).inverse().transform(together)
+        return self._cached[1]
+
+    def watches(self, twist: Twist) -> bool:
+        """Whether some sensor looks where a twist is heading."""
+        x, y = twist.vx / twist.speed, twist.vy / twist.speed
+        readings = (self._board.get(key) for key in self._views)
+        return any(reading and covers(reading.beams()[1], reading.ranges, x, y) for reading in readings)
