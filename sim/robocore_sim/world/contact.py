@@ -1,6 +1,7 @@
 """Distances and swept motion between the robot's outline and capsules.
 
-An outline is `vertices` (n, 2) and a `radius`, as in `Footprint`. `capsules` (m, 5) are two ends and a radius.
+An outline is `vertices` (n, 2) and a `radius`, as in `Footprint`. A capsule, one row of `capsules` (m, 5),
+is two ends and a radius.
 """
 
 import math
@@ -102,7 +103,7 @@ def sweep(
     left: float,
     turn: float,
 ) -> tuple[float, bool, float]:
-    """Follows the arc of a twist for unit time: the share that is free, whether contact ends it, the last gap.
+    """Follows a twist for unit time. Gives the share that is free, whether contact ends it, and the gap.
 
     Conservative advancement: no point moves farther in a step than the gap, so nothing is ever jumped.
     """
