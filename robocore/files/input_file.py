@@ -16,7 +16,7 @@ MAX_TABLE_BYTES = 8 * 2**20
 
 @dataclass(frozen=True)
 class InputFile:
-    """Reads one file as bytes, text, YAML or a table. Whatever goes wrong is an `InputError` that names it."""
+    """Reads one file as bytes, text, YAML or a table. Any failure is an `InputError` that names it."""
 
     path: Path
 

@@ -18,6 +18,7 @@ _PREAMBLE = 100
 _SEPARATOR_LINE = re.compile(r'\A\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _MINUS = str.maketrans("\u2212\u2013", "--")
 _INVISIBLE = str.maketrans("", "", "\ufeff\u200b\u200e\u200f")
 
@@ -44,6 +45,8 @@ class Row:
         cell = written.translate(_MINUS)
         if not _NUMBER.fullmatch(cell) or not math.isfinite(value := float(cell.replace(",", "."))):
             cause = f"'{written[:40]}' is not a number; write it like -1234.5, with no unit"
+            if cell.startswith("#"):
+                cause += ", or put a space after '#' to make the line a comment"
             raise InputError(cause, self.place, column)
         if _MAYBE_THOUSANDS.fullmatch(cell) and cell[-4] not in self.decimal_marks:
             cause = (
@@ -60,7 +63,11 @@ class _Record(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith("#")
+        # A row may start with a spreadsheet's `#DIV/0!`, or with a label such as `#3`.
+        first = self.cells[0]
+        if not first.startswith("#") or _SPREADSHEET_ERROR.fullmatch(first):
+            return False
+        return first[1:2].isspace() or not self.numbers
 
     @property
     def numbers(self) -> int:

@@ -87,7 +87,8 @@ def _rise(
 
 
 @njit(
-    "boolean(float32[::1], int64, int64, int64, float64[::1], uint8[::1], float64[::1], uint32[::1], uint32[::1])",
+    "boolean(float32[::1], int64, int64, int64, "
+    "float64[::1], uint8[::1], float64[::1], uint32[::1], uint32[::1])",
     cache=True,
     nogil=True,
     error_model="numpy",

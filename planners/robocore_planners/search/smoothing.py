@@ -1,4 +1,4 @@
-"""Turning a staircase of cells into a line to drive. Points are (column, row), as `Grid.to_world` takes them."""
+"""From a staircase of cells to a line to drive. Points are (column, row), as `Grid.to_world` takes them."""
 
 import math
 
@@ -54,7 +54,7 @@ def _resample(cost: Costs, corners: Floats, spacing: float) -> Floats:
 
 @njit("boolean" + _LINE, cache=True, nogil=True)
 def _is_blocked(cost: Costs, x0: float, y0: float, x1: float, y1: float) -> bool:
-    """Whether a line, widened by the margin, meets a blocked cell of cost (H, W) or the border: row by row."""
+    """Whether a line, widened by the margin, meets the border or a blocked cell of cost (H, W), by rows."""
     if y1 < y0:
         x0, y0, x1, y1 = x1, y1, x0, y0
     for row in range(math.floor(y0 - _MARGIN), math.floor(y1 + _MARGIN) + 1):
