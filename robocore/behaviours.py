@@ -42,7 +42,8 @@ class Behaviour:
             "layer": (str, self.layer),
             "on_displaced": (OnDisplaced, self.on_displaced),
         }
-        return create_model(self.name, __base__=Settings, **(parameters(self.function) | fields))
+        fields = parameters(self.function) | fields
+        return create_model(self.name, __base__=Settings, **fields)
 
 
 def behaviour(

@@ -69,7 +69,7 @@ class Controller:
 
     async def __aenter__(self) -> "Controller":
         self.loop.set_exception_handler(self._unhandled)
-        starting = self._behaviours.start(self._guarded("start-up", self._start))
+        starting: asyncio.Future[Any] = self._behaviours.start(self._guarded("start-up", self._start))
         try:
             await asyncio.wait([starting, self.ended], return_when=asyncio.FIRST_COMPLETED)
         except BaseException:

@@ -56,14 +56,23 @@ class Control(Generic[T]):
         """False while a higher claim suppresses this one."""
         return self._arbiter.holder is self._claim
 
+    @property
+    def reason(self) -> str:
+        """What an operator sees of this claim."""
+        return self._claim.reason
+
+    @reason.setter
+    def reason(self, reason: str) -> None:
+        self._claim.reason = reason
+
     def command(self, value: T, *, stamp: float | None = None) -> None:
         """Send a command, which expires unless it is repeated. While suppressed, it is dropped."""
         self._arbiter.submit(self._claim, value, stamp)
 
     def stop(self, reason: str | None = None) -> None:
-        """Stop at once and keep the claim. The reason is what an operator sees."""
+        """Stop at once and keep the claim."""
         self._claim.command = None
-        self._claim.reason = reason or self._claim.reason
+        self.reason = reason or self.reason
 
     async def tick(self) -> None:
         """Wait for the next control tick at which this claim is the highest."""

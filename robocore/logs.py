@@ -10,7 +10,7 @@ import structlog
 from structlog.typing import EventDict, Processor
 
 from robocore.plain_data import to_plain
-from robocore.view.text import plain
+from robocore.view.text import printable
 
 
 class _StandardError:
@@ -32,7 +32,7 @@ def _robot_time(_: Any, __: str, event: EventDict) -> EventDict:
 def _for_terminal(_: Any, __: str, event: EventDict) -> EventDict:
     event["timestamp"] = f"{event.pop('t', 0.0):8.2f}"
     return {
-        key: plain(v) if isinstance(v, str) and key not in ("exception", "timestamp") else v
+        key: printable(v) if isinstance(v, str) and key not in ("exception", "timestamp") else v
         for key, v in event.items()
     }
 

@@ -43,7 +43,7 @@ class _Timer(NamedTuple):
     context: Context
 
 
-class _Selector(selectors.DefaultSelector):  # type: ignore[misc,valid-type]
+class _Selector(selectors.DefaultSelector):
     def __init__(self, turn: Callable[[bool], Events]) -> None:
         super().__init__()
         self._turn = turn

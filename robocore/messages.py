@@ -92,7 +92,7 @@ class Sonar(Ranges):
         mounts, reach = self.mounts[hit], np.maximum(self.ranges[hit], self.range_min)
         angles = mounts[:, 2:] + np.linspace(-0.5, 0.5, 5) * self.cone
         offsets = np.repeat(reach, 5)[:, None] * _unit_vectors(angles.ravel())
-        return np.repeat(mounts[:, :2], 5, axis=0) + offsets
+        return np.asarray(np.repeat(mounts[:, :2], 5, axis=0) + offsets)
 
 
 def _unit_vectors(angles: Floats) -> Floats:

@@ -12,7 +12,7 @@ from robocore.controls import BaseControl, Claimable, Control
 from robocore.errors import RobocoreError, nearest_name
 from robocore.geometry import Floats, Pose
 from robocore.keys import Key
-from robocore.messages import POSE
+from robocore.messages import POSE, Ranges
 from robocore.services import Service, Simulator
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ class Robot:
         self.board = controller.board
         self.odometry = controller.trail
         self.sensors = controller.sensors
+        self.range_sensors: list[Key[Ranges]] = controller.surroundings.keys
+        """The keys of the sensors behind `obstacles`."""
         self.claimant = Claimant(name, self.config.layers.index(layer))
         self.log = structlog.get_logger(behaviour=name)
 

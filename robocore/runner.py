@@ -46,6 +46,11 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     controller = Controller(assembly)
     reporter = Reporter(controller)
     loop = controller.loop
+
+    def end_with_plan(plan: asyncio.Task[Ending]) -> None:
+        if not plan.cancelled():
+            controller.end(plan.result())
+
     # Set aside what start-up made, so that the collector never pauses the loop to look through it.
     gc.freeze()
     _set_pace(loop, assembly)
@@ -54,8 +59,7 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
             async with controller:
                 started = time.monotonic()
                 if assembly.executive and not controller.ended.done():
-                    plan = controller.start_plan(assembly.executive)
-                    plan.add_done_callback(lambda task: task.cancelled() or controller.end(task.result()))
+                    controller.start_plan(assembly.executive).add_done_callback(end_with_plan)
                 await asyncio.wait([controller.ended])
                 time_s = loop.time()
         summary = reporter.summary(time_s, time.monotonic() - started)

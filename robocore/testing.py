@@ -21,7 +21,7 @@ DEFAULT_CONFIG = "builtin:robots/pioneer.yaml"
 
 
 class Sim:
-    """Time passes only while the test awaits. An exception in a behaviour or driver is raised into the test."""
+    """Time passes only while the test awaits. A behaviour's or driver's exception fails the test."""
 
     def __init__(self, controller: Controller) -> None:
         self.controller = controller

@@ -8,7 +8,7 @@ import typer
 
 from robocore.cli.common import print_json, stderr
 from robocore.errors import InputError, RobocoreError
-from robocore.view.text import plain
+from robocore.view.text import printable
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,7 +43,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _app(arguments[0] if arguments else None)(arguments, prog_name="robocore")
     except RobocoreError as error:
-        message = "\n".join(plain(line) for line in str(error).split("\n"))
+        message = "\n".join(printable(line) for line in str(error).split("\n"))
         stderr.print(f"error: {message}", style="red", soft_wrap=True)
         if "--json" in arguments:
             print_json({"outcome": "failed", "reason": str(error), "error": str(error)})

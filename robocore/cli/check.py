@@ -31,4 +31,4 @@ def check(
     stdout.print(plain(f"Devices: {', '.join(devices) or 'none'}"))
     stdout.print(plain(f"Behaviours: {', '.join(behaviours) or 'none'}"))
     for number, step in enumerate(steps, 1):
-        stdout.print(f"{number:3}. {plain(step)}")
+        stdout.print(plain(f"{number:3}. {step}"))

@@ -26,7 +26,7 @@ PlanOption = Annotated[Path | None, typer.Option("--plan", metavar="FILE", help=
 
 
 def parse_numbers(text: str, flag: str, names: str) -> tuple[float, ...]:
-    """Comma-separated numbers, as many as `names` has; those in its brackets may be left out: `X,Y[,THETA]`."""
+    """Comma-separated numbers, one for each of `names`, where brackets mark optional ones: `X,Y[,THETA]`."""
     most, least = names.count(",") + 1, re.sub(r"\[.*", "", names).count(",") + 1
     try:
         numbers = tuple(float(part) for part in text.replace("\N{MINUS SIGN}", "-").split(","))

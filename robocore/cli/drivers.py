@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.table import Table
-from rich.text import Text
 
 from robocore.cli.common import JsonFlag, print_json, stdout
 from robocore.errors import InputError
@@ -49,7 +48,7 @@ def _print_table(headings: tuple[str, str, str], rows: list[tuple[str, str, str]
     table = Table(*headings, box=None, header_style="bold", pad_edge=False)
     table.columns[0].no_wrap = True
     for row in rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
+        table.add_row(*(plain(cell) for cell in row))
     stdout.print(table)
 
 

@@ -18,7 +18,7 @@ _MAX_ROWS = 34
 
 @contextlib.contextmanager
 def live_view(controller: Controller, reporter: Reporter) -> Iterator[None]:
-    """The loop only takes snapshots. rich's own thread draws them."""
+    """The loop only takes snapshots. rich's own thread draws them, so a slow terminal delays no tick."""
     next_frame = 0.0
 
     def frame() -> RenderableType:

@@ -100,7 +100,7 @@ def _apply(document: Document, override: Override) -> None:
     for depth, name in enumerate(names, 1):
         key = _position(holder, name, at, place)
         at = (*at, key)
-        before = holder[key] if isinstance(holder, list) else holder.get(key)
+        before = holder.get(key) if isinstance(holder, dict) else holder[key]
         if depth < len(names):
             if before is None or isinstance(before, bool):
                 holder[key], document.places[at] = {}, place

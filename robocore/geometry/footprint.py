@@ -43,4 +43,4 @@ class Footprint:
         if len(self.vertices) > 1:
             return self.vertices
         angles = np.linspace(0.0, 2 * np.pi, 32, endpoint=False)
-        return self.vertices + self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        return np.asarray(self.vertices + self.radius * np.column_stack([np.cos(angles), np.sin(angles)]))

@@ -25,7 +25,7 @@ class Grid:
 
     def solid(self) -> NDArray[np.bool_]:
         """The cells that nothing may enter: occupied or unknown."""
-        return (self.cells == OCCUPIED) | (self.cells == UNKNOWN)
+        return np.asarray((self.cells == OCCUPIED) | (self.cells == UNKNOWN))
 
     def cell(self, point: Point) -> tuple[int, int]:
         """The (row, column) that holds a point, which may lie off the grid."""

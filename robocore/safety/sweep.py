@@ -1,4 +1,4 @@
-"""Kernels that measure the room around a footprint. Points (n, 2) and vertices (m, 2) are in the base frame."""
+"""Kernels that measure the room around a footprint. Points (n, 2) and vertices (m, 2) are in `base`."""
 
 import math
 
@@ -54,8 +54,8 @@ def free_time(
 ) -> tuple[float, int]:
     """How long a twist can be held, up to `horizon`, and the index of the point that ends it, or -1.
 
-    The footprint is swept along the arc in small steps. A point ends the sweep by coming nearer than `margin`;
-    one that is that near already, by coming any nearer, so that the robot can always back away.
+    The footprint is swept along the arc in small steps. A point ends the sweep by coming nearer than
+    `margin`; one that is that near already, by coming any nearer, so that the robot can back away.
     """
     speed = math.hypot(vx, vy)
     steps = max(1, math.ceil((speed + abs(omega) * outer_radius) * horizon / _STEP))
@@ -89,7 +89,7 @@ def free_time(
 
 @njit("b1(f8[:, ::1], f8[::1], f8, f8)", cache=True, nogil=True)
 def covers(directions: Floats, ranges: Floats, x: float, y: float) -> bool:
-    """Whether beams (n, 2) look within 20 degrees of the unit vector (x, y), and most of those have a reading."""
+    """Whether beams (n, 2) look within 20 degrees of the unit vector (x, y), most of them with a reading."""
     looking = answered = 0
     for index in range(len(ranges)):
         if directions[index, 0] * x + directions[index, 1] * y > 0.9397:
@@ -109,7 +109,7 @@ def unseen(
     reach: float,
     since: float,
 ) -> NDArray[np.int64]:
-    """The indices of the recent points within reach that a laser at (x, y, theta), in their frame, cannot see."""
+    """Indices of the recent points within reach that a laser at (x, y, theta) in their frame cannot see."""
     found, count = np.empty(len(points), np.int64), 0
     cos, sin, edge = math.cos(theta), math.sin(theta), math.cos(min(half_view, math.pi))
     for index in range(len(points)):

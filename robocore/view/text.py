@@ -5,7 +5,11 @@ from rich.text import Text
 
 def plain(text: str, style: str = "") -> Text:
     """Anyone's text as one harmless line: markup is not read, and control characters are spelt out."""
-    return Text("".join(map(_printable, text)), style=style)
+    return Text(printable(text), style=style)
+
+
+def printable(text: str) -> str:
+    return "".join(map(_printable, text))
 
 
 def _printable(character: str) -> str:

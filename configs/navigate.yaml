@@ -1,0 +1,11 @@
+# A Pioneer 3-AT crosses an office on a known map, round crates that the map lacks.
+include: [robots/pioneer.yaml, worlds/office.yaml]
+name: navigate
+
+behaviours:
+  back_off:
+
+safety:
+  required: {tracker: 1.0}  # Without it the pose drifts, so its silence stops the robot too.
+
+plan: NAVIGATE(17.2, -1.2, 1.57)

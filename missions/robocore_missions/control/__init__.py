@@ -1,0 +1,1 @@
+"""Mission control: plans, and the executive that runs them."""

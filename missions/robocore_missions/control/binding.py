@@ -1,0 +1,88 @@
+"""Matching the arguments of a call to the parameters of a function, and checking their values."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from robocore.behaviours import parameters
+from robocore.config.validation import explain
+from robocore.errors import InputError, nearest_name
+from robocore_missions.control.syntax import Argument, Call
+
+
+class Arguments(NamedTuple):
+    positional: list[Any]
+    keywords: dict[str, Any]
+
+
+class _Parameter(NamedTuple):
+    name: str
+    required: bool
+    many: bool
+    by_position: bool
+    adapter: TypeAdapter[Any]
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> list[_Parameter]:
+    declared, config = inspect.signature(function).parameters, ConfigDict(allow_inf_nan=False)
+    found = []
+    for name, (kind, default) in parameters(function).items():
+        many = declared[name].kind is inspect.Parameter.VAR_POSITIONAL
+        by_position = declared[name].kind is not inspect.Parameter.KEYWORD_ONLY
+        # In a tuple, because pydantic takes no config beside a type that has its own.
+        adapter: TypeAdapter[Any] = TypeAdapter(tuple[kind], config=config)  # type: ignore[valid-type]
+        found.append(_Parameter(name, default is ... and not many, many, by_position, adapter))
+    return found
+
+
+def usage(name: str, function: Callable[..., Any]) -> str:
+    """As `NAVIGATE(x, y, [theta])`."""
+    words = [
+        f"{p.name}..." if p.many else p.name if p.required else f"[{p.name}]" for p in _parameters(function)
+    ]
+    return f"{name}({', '.join(words)})"
+
+
+def bind(call: Call, function: Callable[..., Any]) -> Arguments:
+    """Checked values for `function`, after its first parameter. A wrong one raises `InputError`."""
+    declared, hint = _parameters(function), f"it is written {usage(call.name, function)}"
+    slots = [parameter for parameter in declared if parameter.by_position]
+    arguments, given = Arguments([], {}), set()
+    for index, argument in enumerate(call.positional):
+        if index >= len(slots) and not (slots and slots[-1].many):
+            raise InputError(f"one argument too many; {hint}", argument.place, call.name)
+        parameter = slots[min(index, len(slots) - 1)]
+        given.add(parameter.name)
+        arguments.positional.append(_checked(call, parameter, argument))
+    named = {parameter.name.lower(): parameter for parameter in declared if not parameter.many}
+    for key, argument in call.keywords.items():
+        if key not in named:
+            raise InputError(
+                f"unknown argument '{key}'; {nearest_name(key, named)}", argument.place, call.name
+            )
+        if named[key].name in given:
+            raise InputError(f"'{key}' is given twice", argument.place, call.name)
+        given.add(named[key].name)
+        arguments.keywords[named[key].name] = _checked(call, named[key], argument)
+    for parameter in declared:
+        if parameter.required and parameter.name not in given:
+            raise InputError(f"'{parameter.name}' is missing; {hint}", call.place, call.name)
+    return arguments
+
+
+def _checked(call: Call, parameter: _Parameter, argument: Argument) -> Any:
+    if isinstance(argument.value, Call):
+        raise InputError(f"{parameter.name} should be a value, not a mission", argument.place, call.name)
+    try:
+        value = parameter.adapter.validate_python((argument.value,))[0]
+    except ValidationError as invalid:
+        raise InputError(f"{parameter.name} {explain(invalid.errors())}", argument.place, call.name) from None
+    if isinstance(argument.value, bool) and not isinstance(value, bool):
+        raise InputError(
+            f"{parameter.name} should be a number, not {argument.value}", argument.place, call.name
+        )
+    return value

@@ -1,0 +1,1 @@
+"""Getting from here to there: NAVIGATE."""

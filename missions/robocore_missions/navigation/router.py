@@ -1,0 +1,106 @@
+"""The route of one trip: planned off the loop, and again whenever it no longer holds."""
+
+import asyncio
+
+import numpy as np
+
+from robocore import ROUTE, MissionFailed, Robot, Route
+from robocore.controls import BaseControl
+from robocore.geometry import Floats
+from robocore_missions.navigation.settings import NavigationSettings
+from robocore_missions.navigation.sightings import Sightings
+from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way
+from robocore_planners.steering.tracking import RouteTracker
+
+_CHECK_EVERY, _RETRY_EVERY = 0.25, 1.0
+_MAX_OFFSET = 0.6
+_NOTICEABLE = 0.07
+"""Metres of lost clearance that are more than noise and rounding."""
+
+
+class Router:
+    route: RouteTracker
+
+    def __init__(self, robot: Robot, terrain: Terrain, goal: Goal, settings: NavigationSettings) -> None:
+        self._robot, self._terrain, self._goal, self._settings = robot, terrain, goal, settings
+        self.sightings = Sightings(robot, terrain, settings.sensing_range)
+        self.plans = 0
+        self.longest = 0.0
+        self._room: Floats = np.empty(0)
+        self._pending: asyncio.Task[Way | NoWay] | None = None
+        self._next_check = 0.0
+        self._may_forget = True
+
+    async def start(self, base: BaseControl) -> None:
+        """Plan on the map alone. What it rules out, no waiting will mend."""
+        base.stop("planning a route")
+        way = await self._plan()
+        if isinstance(way, NoWay):
+            raise MissionFailed(way.reason)
+        self._adopt(way)
+        self.sightings.watch()
+
+    async def keep_current(self, base: BaseControl) -> None:
+        """Call at every tick. It returns at once, unless there is no way at all: then it waits for one."""
+        if self._pending and self._pending.done():
+            way, self._pending = self._pending.result(), None
+            if isinstance(way, NoWay):
+                await self.replan(base)
+            else:
+                self._adopt(way)
+        self.route.update(self._robot.pose.point)
+        if not self._pending and self._robot.now >= self._next_check:
+            self._next_check = self._robot.now + _CHECK_EVERY
+            if why := self._outdated():
+                self._robot.log.debug("replanning", why=why)
+                self._pending = self._robot.spawn(self._plan())
+
+    async def replan(self, base: BaseControl) -> None:
+        """Stand still until there is a new route, or patience runs out."""
+        if self._pending:
+            self._pending.cancel()
+            self._pending = None
+        await base.brake()
+        base.stop("planning a route")
+        deadline = None
+        while isinstance(way := await self._plan(), NoWay):
+            base.stop(f"waiting, because {way.reason}")
+            if deadline is None:
+                self._robot.log.warning("no way through", why=way.reason)
+                deadline = self._robot.now + self._settings.patience
+            if self._robot.now < deadline:
+                await asyncio.sleep(_RETRY_EVERY)
+            elif self._may_forget:
+                # What blocked a way that is out of sight may have gone. Going to look is worth one try.
+                self._may_forget = False
+                self.sightings.forget()
+                await asyncio.sleep(_RETRY_EVERY)
+            else:
+                raise MissionFailed(way.reason)
+        self._adopt(way)
+
+    async def _plan(self) -> Way | NoWay:
+        problem = self._terrain, self.sightings.cells(), self._robot.pose.point, self._goal
+        return await self._robot.compute(find_way, *problem, takes=self._settings.planning_time)
+
+    def _adopt(self, way: Way) -> None:
+        self.route, self._room = RouteTracker(way.points), way.room
+        self.route.update(self._robot.pose.point)
+        self.plans += 1
+        self.longest = max(self.longest, self.route.length)
+        self._robot.publish(ROUTE, Route(way.points))
+        self._robot.log.info("route planned", length_m=round(self.route.length, 1), plan=self.plans)
+
+    def _outdated(self) -> str:
+        route, inflation = self.route, self._terrain.inflation
+        if route.offset > _MAX_OFFSET:
+            return "the robot is off its route"
+        ahead = slice(route.index, route.index_ahead(self._settings.sensing_range) + 1)
+        obstacles = self.sightings.points().view(np.complex128)[:, 0]
+        reach = self._settings.sensing_range + inflation.comfort
+        obstacles = obstacles[np.abs(obstacles - complex(*self._robot.pose.point)) < reach]
+        if not len(obstacles):
+            return ""
+        room = np.abs(route.points[ahead].view(np.complex128) - obstacles).min(axis=1)
+        wanted = np.minimum(self._room[ahead] - _NOTICEABLE, (inflation.tight + inflation.comfort) / 2)
+        return "something new is near the route" if (room < wanted).any() else ""

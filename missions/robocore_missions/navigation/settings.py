@@ -1,0 +1,49 @@
+"""The config's `navigation` section."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
+
+from robocore import BadSetting, Settings
+from robocore.geometry import Point
+
+
+class VfhSettings(Settings):
+    near: NonNegativeFloat = 0.25
+    """With an obstacle this close to the outline, evading has all the say."""
+    far: PositiveFloat = 0.8
+    """With none this close, following has."""
+    lookahead: PositiveFloat = 0.8
+    """Metres along the route to steer for in the open. In tight places it is less."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.far <= self.near:
+            raise BadSetting(f"must be more than near ({self.near:g})", "far")
+        return self
+
+
+class NavigationSettings(Settings):
+    speed: PositiveFloat | None = None
+    """The cruising speed in m/s. By default the robot's limit."""
+    tolerance: PositiveFloat = 0.12
+    """How near the goal counts as there, in metres. With room to spare the robot ends much nearer."""
+    heading_tolerance: PositiveFloat = 0.08
+    """The same in radians."""
+    margin: NonNegativeFloat = 0.05
+    """The least room on each side for which a route is planned, in metres."""
+    comfort: PositiveFloat = 0.5
+    """The room, beyond what a turn needs, that a route keeps where it can."""
+    keep_out: list[Annotated[list[Point], Field(min_length=3)]] = Field(default_factory=list)
+    """Polygons, in the `map` frame, that the robot stays out of."""
+    sensing_range: PositiveFloat = 4.0
+    """Metres out to which things that the map lacks are noted."""
+    patience: NonNegativeFloat = 10.0
+    """Seconds to wait for a blocked way to open."""
+    stuck_after: PositiveFloat = 6.0
+    """Seconds without progress after which the robot backs off and plans again."""
+    recoveries: NonNegativeInt = 4
+    """How often it does so in one place before it gives up."""
+    planning_time: NonNegativeFloat = 0.2
+    """Seconds that a plan is taken to need in virtual time."""
+    vfh: VfhSettings = VfhSettings()

@@ -1,0 +1,67 @@
+"""What the robot has met on this trip that its map lacks."""
+
+import numpy as np
+
+from robocore import Robot
+from robocore.geometry import Floats, Point
+from robocore.keys import Key
+from robocore.messages import BUMPER, Ranges
+from robocore_missions.navigation.terrain import Cells, Terrain
+from robocore_planners.grids.occupancy import OccupancyGrid
+
+_EXPLAINED = 0.08
+"""A reading this near a mapped wall is that wall. Otherwise noise would thicken walls and close doors."""
+
+
+class Sightings:
+    def __init__(self, robot: Robot, terrain: Terrain, sensing_range: float) -> None:
+        self._robot, self._terrain, self._range = robot, terrain, sensing_range
+        grid = terrain.grid
+        self._seen = OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
+        self._felt: list[tuple[int, int]] = []
+
+    def watch(self) -> None:
+        """Start noting what the sensors report, also while another behaviour drives."""
+        for key in self._robot.range_sensors:
+            self._robot.spawn(self._look(key))
+        for device in self._robot.board.devices(BUMPER):
+            self._robot.spawn(self._feel(device))
+
+    def cells(self) -> Cells:
+        seen = self._seen.occupied_cells()
+        new = seen[self._terrain.clearance[seen[:, 0], seen[:, 1]] > _EXPLAINED]
+        return np.concatenate([new, self._felt]) if self._felt else new
+
+    def points(self) -> Floats:
+        return self._terrain.grid.centres(self.cells())
+
+    def mark(self, point: Point) -> None:
+        """Note an obstacle that range sensors cannot see, and so cannot clear."""
+        if self._terrain.grid.contains(point):
+            self._felt.append(self._terrain.grid.cell(point))
+
+    def forget(self) -> None:
+        self._seen.clear()
+        self._felt.clear()
+
+    async def _look(self, key: Key[Ranges]) -> None:
+        robot = self._robot
+        while True:
+            await robot.board.next(key)
+            await robot.tick()  # By now the pose is up to date.
+            sample = robot.board.sample(key)
+            assert sample
+            reading, odometry = sample.value, robot.odometry
+            pose = robot.pose.compose(odometry.at(robot.now).relative(odometry.at(sample.stamp)))
+            self._seen.integrate(pose, *reading.beams(), reading.ranges, min(self._range, reading.range_max))
+
+    async def _feel(self, device: str) -> None:
+        robot, key = self._robot, BUMPER.of(device)
+        outline = robot.config.robot.outline
+        while True:
+            bumper = await robot.board.until(key, lambda bumper: bumper.pressed)
+            reach = outline.outer_radius if bumper.front else -outline.outer_radius
+            edge = np.linspace((reach, -outline.half_width), (reach, outline.half_width), 5)
+            for x, y in robot.pose.transform(edge).tolist():
+                self.mark((x, y))
+            await robot.board.until(key, lambda bumper: not bumper.pressed)

@@ -1,0 +1,152 @@
+"""The map as one robot must see it, and routes across it. Pure functions, fit for a worker thread."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robocore.geometry import UNKNOWN, Floats, Grid, Point
+from robocore_planners.grids.clearance import clearance_map, stamp_obstacles
+from robocore_planners.grids.costmap import Inflation, cost_map, with_keep_out
+from robocore_planners.grids.raster import refined
+from robocore_planners.search.astar import astar
+from robocore_planners.search.smoothing import smooth_path
+
+Cells = NDArray[np.int64]
+Clearance = NDArray[np.float32]
+
+_RUN_IN = 1.0
+"""Metres of straight approach to a goal at which there is no room to turn."""
+_ESCAPE_COST = 20.0
+
+
+class Goal(NamedTuple):
+    point: Point
+    heading: float | None
+    slack: float
+    """Metres by which it may be moved to find room."""
+
+    def __str__(self) -> str:
+        return f"({self.point[0]:g}, {self.point[1]:g})"
+
+
+class Way(NamedTuple):
+    points: Floats
+    """(n, 2), ending at the goal or as near as there is room."""
+    room: Floats
+    """(n,): the clearance at each point when it was planned."""
+
+
+class NoWay(NamedTuple):
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    source: Grid
+    grid: Grid
+    """The source at planning resolution, with the keep-out zones solid."""
+    clearance: Clearance
+    inflation: Inflation
+
+
+def survey(source: Grid, keep_out: list[Floats], inflation: Inflation) -> Terrain:
+    # Cells must be small beside the robot, or rounding would close doors that it fits through.
+    grid = with_keep_out(refined(source, inflation.lethal / 6), keep_out)
+    return Terrain(source, grid, clearance_map(grid), inflation)
+
+
+def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
+    """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks."""
+    grid, inflation, clearance = terrain.grid, terrain.inflation, terrain.clearance
+    if refusal := _refusal(terrain, "the goal", goal.point) or _refusal(
+        terrain, "the robot's position", start
+    ):
+        return NoWay(refusal)
+    if len(obstacles):
+        clearance = clearance.copy()
+        stamp_obstacles(clearance, obstacles, grid.resolution, inflation.comfort)
+    end = _roomiest(terrain, clearance, goal)
+    if clearance[grid.cell(end)] < inflation.lethal - 1e-6:
+        by = (
+            "an obstacle that the map lacks is in the way"
+            if len(obstacles)
+            else "the robot does not fit there"
+        )
+        return NoWay(f"the goal {goal} is occupied: {by}")
+
+    cost = cost_map(clearance, inflation, grid.cells)
+    _open_escape(terrain, cost, clearance, start)
+    tail = _run_in(terrain, clearance, start, end, goal.heading)
+    cells = astar(cost, grid.cell(start), grid.cell(tuple(tail[0])))
+    if cells is None:
+        why = (
+            "obstacles that the map lacks block every way"
+            if len(obstacles)
+            else "no way there is wide enough"
+        )
+        return NoWay(f"the goal {goal} is cut off: {why}")
+    points = np.concatenate([[start], grid.to_world(smooth_path(cost, cells))[1:-1], tail])
+    return Way(points, _room_at(grid, clearance, points))
+
+
+def _refusal(terrain: Terrain, what: str, point: Point) -> str:
+    named = f"{what} ({round(point[0], 2):g}, {round(point[1], 2):g})"
+    if not max(map(abs, point)) < 1e9 or not terrain.grid.contains(point):
+        return f"{named} is off the map"
+    if terrain.clearance[terrain.grid.cell(point)] > 0:
+        return ""
+    source = terrain.source
+    if not source.solid()[source.cell(point)]:
+        return f"{named} is in a keep-out zone"
+    unknown = source.cells[source.cell(point)] == UNKNOWN
+    return (
+        f"{named} is occupied: the map {'does not know that place' if unknown else 'has an obstacle there'}"
+    )
+
+
+def _room_at(grid: Grid, clearance: Clearance, points: Floats) -> Floats:
+    """The clearance at points (n, 2). Off the map it is that of the border."""
+    columns, rows = np.floor(grid.to_grid(points)).astype(np.int64).T
+    height, width = clearance.shape
+    return np.asarray(clearance[rows.clip(0, height - 1), columns.clip(0, width - 1)], np.float64)
+
+
+def _roomiest(terrain: Terrain, clearance: Clearance, goal: Goal) -> Point:
+    """The goal itself if the robot can turn there; else the nearest point within its slack that is best."""
+    turns = np.exp(1j * np.linspace(0, math.tau, 16, endpoint=False))
+    offsets = np.append(0, np.outer(np.linspace(0.25, 1, 4) * goal.slack, turns))
+    candidates = np.column_stack([offsets.real, offsets.imag]) + goal.point
+    room = np.minimum(_room_at(terrain.grid, clearance, candidates), terrain.inflation.tight + 0.05)
+    room[[not terrain.grid.contains(tuple(point)) for point in candidates]] = 0
+    x, y = candidates[room.argmax()].tolist()
+    return x, y
+
+
+def _run_in(
+    terrain: Terrain, clearance: Clearance, start: Point, end: Point, heading: float | None
+) -> Floats:
+    """The route's last points (n, 2): along the final heading where the robot could not turn to it."""
+    grid, inflation = terrain.grid, terrain.inflation
+    if heading is None or clearance[grid.cell(end)] >= inflation.tight:
+        return np.array([end])
+    direction = np.array([math.cos(heading), math.sin(heading)])
+    line = end - np.outer(np.arange(0, _RUN_IN, grid.resolution), direction)
+    fits = np.logical_and.accumulate(_room_at(grid, clearance, line) >= inflation.lethal - 1e-6)
+    line = line[fits]
+    # A robot that is already on the line does not go back to its beginning.
+    apart = np.hypot(*(line - start).T)
+    return line[: apart.argmin() + 1][::-1] if apart.min() < 0.1 else line[::-1]
+
+
+def _open_escape(terrain: Terrain, cost: Clearance, clearance: Clearance, start: Point) -> None:
+    """Let a robot that stands too near something leave, by cells with no less room than its own."""
+    row, column = terrain.grid.cell(start)
+    if math.isfinite(cost[row, column]):
+        return
+    span = math.ceil(terrain.inflation.tight / terrain.grid.resolution)
+    window = np.s_[max(row - span, 0) : row + span + 1, max(column - span, 0) : column + span + 1]
+    no_tighter = (clearance[window] >= clearance[row, column]) & (terrain.clearance[window] > 0)
+    cost[window][no_tighter & np.isinf(cost[window])] = _ESCAPE_COST

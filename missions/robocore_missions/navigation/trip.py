@@ -1,0 +1,122 @@
+"""Driving to one goal: following the route, getting unstuck, and the last turn."""
+
+import math
+
+from robocore import DRIVE, PROGRESS, MissionFailed, Pose, Progress, Robot
+from robocore.controls import BaseControl
+from robocore.geometry import STILL, wrap
+from robocore_missions.navigation.follower import VfhFollower
+from robocore_missions.navigation.router import Router
+from robocore_missions.navigation.settings import NavigationSettings
+from robocore_missions.navigation.terrain import Goal, Terrain
+
+_PROGRESS = 0.15
+"""Metres that count as having got somewhere."""
+_SAME_PLACE = 1.0
+_BACK_OFF = 0.25
+_ATTEMPTS = 3
+
+
+class Trip:
+    def __init__(
+        self, robot: Robot, base: BaseControl, terrain: Terrain, goal: Goal, settings: NavigationSettings
+    ) -> None:
+        self._robot, self._base, self._goal, self._settings = robot, base, goal, settings
+        self.router = Router(robot, terrain, goal, settings)
+        self._follower = VfhFollower(robot.config, settings)
+        self._odometer_at_start = robot.odometry.distance
+        self._stuck_at: list[Pose] = []
+
+    @property
+    def recoveries(self) -> int:
+        return len(self._stuck_at)
+
+    async def run(self) -> None:
+        await self.router.start(self._base)
+        for _ in range(_ATTEMPTS):
+            await self._follow()
+            await self._base.brake()
+            await self._face_heading()
+            # Wheels slip in a turn, and another behaviour may have moved the robot meanwhile.
+            if (miss := self._robot.pose.distance(self._goal.point)) <= self._settings.tolerance:
+                return
+            await self.router.replan(self._base)
+        raise MissionFailed(f"could not come nearer to {self._goal} than {miss:.2f} m")
+
+    async def _follow(self) -> None:
+        robot, base, config = self._robot, self._base, self._robot.config
+        # Turning round on the spot is no progress, but neither is it being stuck.
+        allowed = max(self._settings.stuck_after, 1.5 * math.pi / config.robot.limits.turn_rate)
+        anchor, waited, hindrance = robot.pose, 0.0, ""
+        while True:
+            await self.router.keep_current(base)
+            pose = robot.pose
+            if self._arrived(pose):
+                return
+            twist = self._follower.steer(pose, self.router.route, robot.obstacles())
+            base.reason = f"driving to {self._goal}" if twist else "no direction near the route is free"
+            base.command(twist or STILL)
+            self._show_progress()
+            await base.tick()
+
+            drive = robot.board[DRIVE]
+            if drive.stop and (twist is None or drive.stop.kind in ("obstacle", "bumper")):
+                hindrance = drive.stop.reason if twist else base.reason
+            waited += 0.0 if drive.halted else config.period
+            if pose.distance(anchor) > _PROGRESS or waited > allowed:
+                if waited > allowed:
+                    await self._recover(hindrance)
+                anchor, waited, hindrance = robot.pose, 0.0, ""
+
+    def _arrived(self, pose: Pose) -> bool:
+        route, tolerance = self.router.route, self._settings.tolerance
+        if route.remaining > tolerance:
+            return False
+        end = pose.relative(Pose(*route.points[-1].tolist()))
+        distance = math.hypot(end.x, end.y)
+        # Once the end is beside or behind the robot, chasing the last centimetres would only spin it round.
+        abreast = end.x < abs(end.y) and pose.distance(self._goal.point) < 0.8 * tolerance
+        return distance < tolerance / 6 or (abreast and distance < tolerance / 2)
+
+    def _show_progress(self) -> None:
+        driven, left = self._robot.odometry.distance - self._odometer_at_start, self.router.route.remaining
+        if driven > 10 * self.router.longest + 100:
+            raise MissionFailed(f"gave up on {self._goal} after {driven:.0f} m of detours")
+        activity = f"driving to {self._goal}, {left:.1f} m to go"
+        self._robot.publish(PROGRESS, Progress(activity, driven / (driven + left + 1e-9)))
+
+    async def _recover(self, hindrance: str) -> None:
+        robot, base, pose = self._robot, self._base, self._robot.pose
+        why = hindrance or "the wheels are commanded, but the robot does not get on"
+        before = sum(pose.distance(place) < _SAME_PLACE for place in self._stuck_at)
+        if before >= self._settings.recoveries:
+            raise MissionFailed(f"stuck at ({pose.x:.2f}, {pose.y:.2f}) after {before} recoveries: {why}")
+        self._stuck_at.append(pose)
+        robot.log.warning("stuck", why=why, recovery=before + 1)
+        base.reason = "backing off, to try again"
+        reach = 2 * robot.config.robot.outline.outer_radius
+        if hindrance and before >= 2 and self.router.route.remaining > 2 * reach:
+            self.router.sightings.mark(
+                self.router.route.point_ahead(reach)
+            )  # Try another way, if there is one.
+        if not await base.move(-_BACK_OFF, speed=0.1) and robot.pose.distance(pose) < _BACK_OFF / 5:
+            await base.move(_BACK_OFF, speed=0.1)
+        await self.router.replan(base)
+
+    async def _face_heading(self) -> None:
+        robot, heading, tolerance = self._robot, self._goal.heading, self._settings.heading_tolerance
+        if heading is None:
+            return
+        self._base.reason = "turning to the final heading"
+        robot.publish(PROGRESS, Progress(self._base.reason, 1.0))
+        rate, long_way = robot.config.robot.limits.turn_rate, False
+        for _ in range(2 * _ATTEMPTS):
+            error = wrap(heading - robot.pose.theta)
+            if abs(error) <= tolerance / 2:
+                return
+            if long_way and abs(error) > tolerance:
+                error -= math.copysign(math.tau, error)
+            long_way = not await self._base.turn(error, rate) and not long_way
+        if abs(error := wrap(heading - robot.pose.theta)) > tolerance:
+            off = f"{abs(math.degrees(error)):.0f} degrees"
+            raise MissionFailed(f"reached {self._goal}, but could not turn the last {off} to its heading")

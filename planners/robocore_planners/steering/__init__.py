@@ -1,0 +1,1 @@
+"""From a route and nearby obstacles to a velocity."""

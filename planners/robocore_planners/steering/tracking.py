@@ -1,0 +1,60 @@
+"""Keeping one's place along a route, and pursuing a point ahead on it."""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from robocore.geometry import Floats, Point, Twist
+
+_SEARCH_AHEAD = 1.5
+"""Metres. Looking no further keeps a route that doubles back behind a wall from being short-cut."""
+_TURN_FIRST = 0.8
+"""Radians of heading error from which the robot turns on the spot."""
+_TURN_GAIN = 2.0
+
+
+class RouteTracker:
+    def __init__(self, points: Floats) -> None:
+        self.points = np.array(points, dtype=np.float64, order="C")
+        self.along = np.concatenate([[0.0], np.hypot(*np.diff(self.points, axis=0).T).cumsum()])
+        self.length = float(self.along[-1])
+        self.index = 0
+        self.offset = 0.0
+        """Metres from the route, at the last update."""
+
+    def update(self, position: Point) -> None:
+        self.index, self.offset = _nearest(self.points, self.along, self.index, *position)
+
+    @property
+    def remaining(self) -> float:
+        return self.length - float(self.along[self.index])
+
+    def index_ahead(self, distance: float) -> int:
+        return min(int(self.along.searchsorted(self.along[self.index] + distance)), len(self.points) - 1)
+
+    def point_ahead(self, distance: float) -> Point:
+        x, y = self.points[self.index_ahead(distance)].tolist()
+        return x, y
+
+
+def pursue(bearing: float, distance: float, speed: float, turn_rate: float) -> Twist:
+    """Pure pursuit of a point, blending into a turn on the spot as its bearing grows."""
+    aligned = max(0.0, 1.0 - (bearing / _TURN_FIRST) ** 2)
+    forward = speed * aligned
+    turn = 2 * forward * math.sin(bearing) / max(distance, 0.1) + _TURN_GAIN * bearing * (1 - aligned)
+    twist = Twist(forward, 0.0, turn)
+    return twist.scaled(turn_rate / abs(turn)) if abs(turn) > turn_rate else twist
+
+
+@njit("Tuple((i8, f8))(f8[:, ::1], f8[::1], i8, f8, f8)", cache=True, nogil=True)
+def _nearest(points: Floats, along: Floats, first: int, x: float, y: float) -> tuple[int, float]:
+    """The nearest of points (n, 2) from `first` to a little further on, and its distance."""
+    best, nearest = first, math.inf
+    for index in range(first, len(points)):
+        if along[index] > along[first] + _SEARCH_AHEAD:
+            break
+        distance = math.hypot(points[index, 0] - x, points[index, 1] - y)
+        if distance < nearest:
+            best, nearest = index, distance
+    return best, nearest
