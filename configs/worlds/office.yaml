@@ -1,6 +1,7 @@
 # An office and lab, 24 x 15 m. From the lobby at (0, 0), three doors lead to the store at (17.2, -1.2).
 sim:
   world:
+    margin: 0.5
     shapes:
       - {wall: [[-3, -3], [21, -3], [21, 12], [-3, 12], [-3, -3]], thickness: 0.25}
       # West wing: lobby, meeting room, library. The gaps between walls are doors.

@@ -13,7 +13,7 @@ from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find
 from robocore_planners.steering.tracking import RouteTracker
 
 _CHECK_EVERY, _RETRY_EVERY = 0.25, 1.0
-_MAX_OFFSET = 0.6
+_MAX_OFFSET, _STRETCH = 0.7, 1.5
 _NOTICEABLE = 0.07
 """Metres of lost clearance that are more than noise and rounding."""
 
@@ -78,6 +78,10 @@ class Router:
             else:
                 raise MissionFailed(way.reason)
         self._adopt(way)
+
+    def room_ahead(self) -> float:
+        """The least clearance that the next stretch had when it was planned."""
+        return float(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].min())
 
     async def _plan(self) -> Way | NoWay:
         problem = self._terrain, self.sightings.cells(), self._robot.pose.point, self._goal

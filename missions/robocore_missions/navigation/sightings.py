@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from robocore import Robot
+from robocore import Pose, Robot
 from robocore.geometry import Floats, Point
 from robocore.keys import Key
-from robocore.messages import BUMPER, Ranges
+from robocore.messages import BUMPER, Ranges, Sonar
 from robocore_missions.navigation.terrain import Cells, Terrain
 from robocore_planners.grids.occupancy import OccupancyGrid
 
 _EXPLAINED = 0.08
 """A reading this near a mapped wall is that wall. Otherwise noise would thicken walls and close doors."""
+_MAX_SONAR_ARC = 0.6
+"""Metres. An echo from where the cone is wider than this says too little about its place."""
 
 
 class Sightings:
@@ -53,7 +55,24 @@ class Sightings:
             assert sample
             reading, odometry = sample.value, robot.odometry
             pose = robot.pose.compose(odometry.at(robot.now).relative(odometry.at(sample.stamp)))
-            self._seen.integrate(pose, *reading.beams(), reading.ranges, min(self._range, reading.range_max))
+            (starts, directions), reach = reading.beams(), min(self._range, reading.range_max)
+            if isinstance(reading, Sonar):
+                directions = self._echo_directions(reading, pose)
+                reach = min(reach, _MAX_SONAR_ARC / reading.cone)
+            self._seen.integrate(pose, starts, directions, reading.ranges, reach)
+
+    def _echo_directions(self, sonar: Sonar, pose: Pose) -> Floats:
+        """Towards a mapped wall where one is on an echo's arc, and otherwise down the middle of the cone.
+
+        Put on the axis, the echo of a door post would stand in the doorway.
+        """
+        starts, axes = sonar.beams()
+        fan = axes.view(np.complex128) * np.exp(1j * sonar.cone * np.linspace(-0.5, 0.5, 9))
+        arcs = starts.view(np.complex128) + fan * np.nan_to_num(sonar.ranges, posinf=0, neginf=0)[:, None]
+        room = self._terrain.room_at(pose.transform(arcs.view(np.float64).reshape(-1, 2))).reshape(fan.shape)
+        walls = fan[np.arange(len(fan)), room.argmin(axis=1), None].view(np.float64)
+        explained = (room.min(axis=1) <= _EXPLAINED) & np.isfinite(sonar.ranges)
+        return np.where(explained[:, None], walls, axes)
 
     async def _feel(self, device: str) -> None:
         robot, key = self._robot, BUMPER.of(device)

@@ -51,6 +51,22 @@ class Terrain:
     clearance: Clearance
     inflation: Inflation
 
+    def room_at(self, points: Floats) -> Floats:
+        return _room_at(self.grid, self.clearance, points)
+
+    def walls_near(self, point: Point, reach: float) -> Floats:
+        """The middles (n, 2) of the solid cells around a point."""
+        if self.grid.contains(point) and self.clearance[self.grid.cell(point)] > reach:
+            return np.empty((0, 2))
+        window = self.window(point, reach)
+        corner = window[0].start, window[1].start
+        return self.grid.centres(np.argwhere(self.clearance[window] == 0) + corner)
+
+    def window(self, point: Point, reach: float) -> tuple[slice, slice]:
+        (row, column), span = self.grid.cell(point), math.ceil(reach / self.grid.resolution)
+        rows, columns = (slice(max(at - span, 0), max(at + span + 1, 0)) for at in (row, column))
+        return rows, columns
+
 
 def survey(source: Grid, keep_out: list[Floats], inflation: Inflation) -> Terrain:
     # Cells must be small beside the robot, or rounding would close doors that it fits through.
@@ -146,7 +162,6 @@ def _open_escape(terrain: Terrain, cost: Clearance, clearance: Clearance, start:
     row, column = terrain.grid.cell(start)
     if math.isfinite(cost[row, column]):
         return
-    span = math.ceil(terrain.inflation.tight / terrain.grid.resolution)
-    window = np.s_[max(row - span, 0) : row + span + 1, max(column - span, 0) : column + span + 1]
+    window = terrain.window(start, terrain.inflation.tight)
     no_tighter = (clearance[window] >= clearance[row, column]) & (terrain.clearance[window] > 0)
     cost[window][no_tighter & np.isinf(cost[window])] = _ESCAPE_COST

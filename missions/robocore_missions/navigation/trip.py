@@ -23,7 +23,7 @@ class Trip:
     ) -> None:
         self._robot, self._base, self._goal, self._settings = robot, base, goal, settings
         self.router = Router(robot, terrain, goal, settings)
-        self._follower = VfhFollower(robot.config, settings)
+        self._follower = VfhFollower(robot.config, settings, terrain)
         self._odometer_at_start = robot.odometry.distance
         self._stuck_at: list[Pose] = []
 
@@ -53,7 +53,7 @@ class Trip:
             pose = robot.pose
             if self._arrived(pose):
                 return
-            twist = self._follower.steer(pose, self.router.route, robot.obstacles())
+            twist = self._follower.steer(pose, self.router.route, self.router.room_ahead(), robot.obstacles())
             base.reason = f"driving to {self._goal}" if twist else "no direction near the route is free"
             base.command(twist or STILL)
             self._show_progress()
@@ -99,8 +99,9 @@ class Trip:
             self.router.sightings.mark(
                 self.router.route.point_ahead(reach)
             )  # Try another way, if there is one.
-        if not await base.move(-_BACK_OFF, speed=0.1) and robot.pose.distance(pose) < _BACK_OFF / 5:
-            await base.move(_BACK_OFF, speed=0.1)
+        for distance in (-_BACK_OFF, _BACK_OFF):
+            if robot.pose.distance(pose) < _BACK_OFF / 5:
+                await base.move(self._follower.room_to_move(robot.pose, distance), speed=0.1)
         await self.router.replan(base)
 
     async def _face_heading(self) -> None:
