@@ -1,11 +1,12 @@
 """From a config to checked, constructed parts. Nothing is opened, written or moved here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from robocore.behaviours import Behaviour, Need, OnDisplaced
-from robocore.config import BadSetting, Config
+from robocore.config import BadSetting, Config, Settings
 from robocore.config.validation import blaming, complaint, validate
 from robocore.devices import Actuator, Device, Driver
 from robocore.errors import InputError, Place, nearest_name
@@ -20,6 +21,8 @@ from robocore.services import Service
 S = TypeVar("S", bound=Service)
 
 MISSION_LAYER = "mission"
+
+_EXAMPLES = {"devices": "{lidar: {driver: sim.laser}}", "behaviours": "{back_off: {layer: reflex}}"}
 
 
 class ConfiguredBehaviour(NamedTuple):
@@ -50,6 +53,9 @@ class Assembly:
             self.plugins.add(extra)
             if isinstance(extra, Behaviour):
                 enabled.setdefault(extra.name, {})
+        for name in document.data.get("behaviours") or {}:  # Those switched off, too.
+            if name not in enabled:
+                self._check_name(name, self.plugins.behaviours.names(), "behaviour", ("behaviours", name))
 
         devices = self._entries("devices")
         self._driver_types = {name: self._driver_type(name, entry) for name, entry in devices.items()}
@@ -62,7 +68,7 @@ class Assembly:
             if document.data.get(name, False) is not False:
                 self._section(name)
         for name, service in list(self.services.items()):
-            with blaming(document, (name,)):
+            with self._running(f"the service '{name}'", (name,)):
                 service.check()
 
     @property
@@ -101,31 +107,44 @@ class Assembly:
         with blaming(self.document, ("control",)):
             executive = self.service(self.plugins.services.get("control"))
         assert isinstance(executive, Executive)
-        steps = executive.load(text, place)
+        try:
+            steps = executive.load(text, place)
+        except InputError:
+            raise
+        except Exception as error:  # A mission's annotations are the user's code.
+            raise InputError(describe("checking the plan", error), place) from None
         self.executive = executive
         return steps
+
+    @contextmanager
+    def _running(self, who: str, at: KeyPath) -> Iterator[None]:
+        """For someone else's code: however it fails, the message names the config line that asked for it."""
+        try:
+            with blaming(self.document, at):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise complaint(self.document, at, describe(who, error)) from None
 
     def _entries(self, section: str) -> dict[str, dict[str, Any]]:
         """A section's named entries, less those switched off with `false`."""
         entries = self.document.data.get(section) or {}
-        if section == "behaviours" and isinstance(entries, list) and all(isinstance(n, str) for n in entries):
-            for index, name in enumerate(entries):
-                self.document.places[(section, name)] = self.document.place(section, index)
-            entries = dict.fromkeys(entries)
         if not isinstance(entries, dict):
-            raise complaint(self.document, (section,), "should be a mapping from names to settings")
+            raise complaint(self.document, (section,), f"should be a mapping, as {_EXAMPLES[section]}")
         for name, entry in entries.items():
             if not isinstance(entry, dict | bool | None):
-                raise complaint(self.document, (section, name), "should be a mapping of settings, or false")
+                cause = f"should be a mapping of settings or false, as in {_EXAMPLES[section]}"
+                raise complaint(self.document, (section, name), cause)
         return {
             n: entry if isinstance(entry, dict) else {} for n, entry in entries.items() if entry is not False
         }
 
     def _driver_type(self, name: str, entry: dict[str, Any]) -> type[Driver]:
         at = ("devices", name)
-        if "driver" not in entry:
+        if entry.get("driver") is None:
             for key in entry:
-                if (hint := nearest_name(key, ["driver"])).endswith("?"):
+                if key != "driver" and (hint := nearest_name(key, ["driver"])).endswith("?"):
                     raise complaint(self.document, (*at, key), f"unknown key; {hint}")
             others = [other for other in self._entries("devices") if other != name]
             hint = nearest_name(name, others)
@@ -134,7 +153,10 @@ class Assembly:
             )
             raise complaint(self.document, at, cause)
         with blaming(self.document, (*at, "driver")):
-            return self.plugins.drivers.get(str(entry["driver"]))
+            driver = self.plugins.drivers.get(str(entry["driver"]))
+            if not isinstance(driver.publishes, tuple | list):
+                raise BadSetting(f"{driver.__name__}.publishes must be a tuple of keys, as (SCAN,)")
+        return driver
 
     def _actuators(self) -> dict[str, str]:
         found: dict[str, str] = {}
@@ -160,9 +182,9 @@ class Assembly:
 
     def _behaviour(self, name: str, entry: dict[str, Any]) -> ConfiguredBehaviour:
         at = ("behaviours", name)
-        with blaming(self.document, at):
+        with self._running("reading its parameters", at):
             behaviour = self.plugins.behaviours.get(name)
-        settings = dict(validate(behaviour.settings, entry, self.document, at))
+            settings = dict(validate(behaviour.settings, entry, self.document, at))
         layer, on_displaced = settings.pop("layer"), settings.pop("on_displaced")
         self._check_name(layer, self.config.layers, "layer", (*at, "layer"))
         return ConfiguredBehaviour(behaviour, layer, on_displaced, settings)
@@ -170,7 +192,7 @@ class Assembly:
     def _check_behaviours(self) -> None:
         writers: dict[Key[Any], str] = {}
         for behaviour, *_ in self.behaviours:
-            with blaming(self.document, ("behaviours", behaviour.name)):
+            with self._running("reading its needs and writes", ("behaviours", behaviour.name)):
                 self.require(behaviour.needs)
                 for key in behaviour.writes:
                     writer = writers.setdefault(key, [*self.publishers(key), behaviour.name][0])
@@ -180,23 +202,25 @@ class Assembly:
     def _driver(self, name: str, entry: dict[str, Any]) -> Driver:
         at, kind = ("devices", name), self._driver_types[name]
         own = {key: value for key, value in entry.items() if key != "driver"}
-        settings = validate(settings_model(kind), own, self.document, at, also=["driver"])
-        try:
-            with blaming(self.document, at):
-                return kind(settings, Device(name, self))
-        except InputError:
-            raise
-        except Exception as error:
-            raise complaint(self.document, at, describe("the driver", error)) from None
+        with self._running("the driver", at):
+            settings = validate(settings_model(kind), own, self.document, at, also=["driver"])
+            return kind(settings, Device(name, self))
 
     def _section(self, name: str) -> None:
-        with blaming(self.document, (name,)):
+        if name in self.services:
+            return
+        with self._running(f"the service '{name}'", (name,)):
             kind = self.plugins.services.get(name)
-        if name not in self.services and not kind.on_demand:
-            self._make_service(name, kind)
+            if kind.on_demand:
+                self._service_settings(name, kind)  # A mistake is reported even if nothing uses it yet.
+            else:
+                self._make_service(name, kind)
+
+    def _service_settings(self, name: str, kind: type[Service]) -> Settings:
+        section = self.document.data.get(name)
+        return validate(settings_model(kind), None if section is False else section, self.document, (name,))
 
     def _make_service(self, name: str, kind: type[S]) -> S:
-        settings = validate(settings_model(kind), self.document.data.get(name) or {}, self.document, (name,))
-        with blaming(self.document, (name,)):
-            service = self.services[name] = kind(settings, self)
+        with self._running(f"the service '{name}'", (name,)):
+            service = self.services[name] = kind(self._service_settings(name, kind), self)
         return service

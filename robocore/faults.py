@@ -30,4 +30,5 @@ def describe(who: str, error: BaseException) -> str:
     error = root_cause(error)
     if isinstance(error, RobocoreError):
         return f"{who}: {error}"
-    return f"{who} raised {type(error).__name__}: {error} (at {where_raised(error)})"
+    message = str(error).partition("\n")[0]
+    return f"{who} raised {type(error).__name__}: {message} (at {where_raised(error)})"

@@ -75,17 +75,20 @@ class Plugins:
 
     def add_file(self, path: Path) -> None:
         for value in vars(_import_file(path)).values():
-            if not getattr(value, "__module__", "").startswith("robocore.devices"):
+            if getattr(value, "__module__", None) != Driver.__module__:
                 self.add(value)
 
 
 def settings_model(owner: type[Driver] | type[Service]) -> type[Settings]:
-    """The model that a driver or service annotated its `settings` with."""
+    """The model that a driver or service annotated its `settings` with. Raises `BadSetting` if it is none."""
     base = next(base for base in owner.__mro__ if "settings" in getattr(base, "__annotations__", {}))
     holder = type("Holder", (), {"__annotations__": {"settings": base.__annotations__["settings"]}})
-    model: type[Settings] = get_type_hints(holder, vars(sys.modules[base.__module__]), dict(vars(base)))[
-        "settings"
-    ]
+    try:
+        model = get_type_hints(holder, vars(sys.modules[base.__module__]), dict(vars(base)))["settings"]
+    except NameError as error:
+        raise BadSetting(f"the annotation of {base.__name__}.settings cannot be read: {error}") from None
+    if not (isinstance(model, type) and issubclass(model, Settings)):
+        raise BadSetting(f"{base.__name__}.settings must be annotated with a subclass of robocore.Settings")
     return model
 
 

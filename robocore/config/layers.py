@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from robocore.config.settings import resolve_path
-from robocore.errors import InputError, Place
+from robocore.config.settings import missing_file, resolve_path
+from robocore.errors import InputError, Place, nearest_name
 from robocore.files import InputFile
 from robocore.files.yaml_document import Document, KeyPath, parse_yaml
 
@@ -24,16 +24,24 @@ def parse_override(text: str) -> Override:
     """`KEY=VALUE` from the command line, where the value is YAML."""
     key, equals, value = text.partition("=")
     source = f"--set {text}"
-    if not equals or not key.strip():
-        raise InputError("expected KEY=VALUE", Place(source))
-    return Override(key.strip(), parse_yaml(value, source, Path()).data, source)
+    if not equals or not all(key.strip().split(".")):
+        raise InputError("expected KEY=VALUE, as in robot.limits.speed=0.3", Place(source))
+    try:
+        return Override(key.strip(), parse_yaml(value, source, Path()).data, source)
+    except InputError as error:  # A line and column would only clutter the flag.
+        raise InputError(error.cause, Place(source), error.key) from None
 
 
 def read_config(path: Path, overrides: Iterable[Override] = ()) -> Document:
+    """`path` may be an example, as `builtin:navigate.yaml`."""
+    if cause := missing_file(path):
+        raise InputError(cause)
+    path = resolve_path(path)
     document = Document({}, {(): Place(str(path), 1)})
     _include(document, path, (), [])
     for override in overrides:
         _apply(document, override)
+        _spell_out_behaviours(document)
     return document
 
 
@@ -50,15 +58,40 @@ def _include(merged: Document, path: Path, chain: tuple[Path, ...], seen: list[P
         place = layer.place("include", index)
         if not isinstance(name, str) or "\0" in name:
             raise InputError("expected the name of a file", place, "include")
+        if cause := missing_file(name):
+            raise InputError(cause, place, "include")
         included = resolve_path(name)
-        if not included.is_file():
-            raise InputError(f"no such file: {included}", place, "include")
+        if included.is_dir():
+            raise InputError(f"{included} is a folder", place, "include")
         if included.resolve() in chain:
             raise InputError(f"{included} ends up including itself", place, "include")
         if len(seen) >= _MAX_FILES:
             raise InputError(f"more than {_MAX_FILES} files are included", place, "include")
         _include(merged, included, chain, seen)
+    _spell_out_behaviours(layer)
+    if isinstance(devices := layer.data.get("devices"), dict):
+        for name, entry in devices.items():
+            _check_switch(merged, ("devices", name), entry, layer.place("devices", name))
     _merge(merged, merged.data, layer, layer.data, ())
+
+
+def _spell_out_behaviours(document: Document) -> None:
+    """`behaviours: [a, b]` is short for a mapping, and so adds to what is included."""
+    names = document.data.get("behaviours")
+    if isinstance(names, list) and all(isinstance(name, str) for name in names):
+        for index, name in enumerate(names):
+            document.places[("behaviours", name)] = document.place("behaviours", index)
+        document.data["behaviours"] = dict.fromkeys(names)
+
+
+def _check_switch(document: Document, at: KeyPath, value: Any, place: Place) -> None:
+    """A misspelt `name: false` must not leave the real device running."""
+    if value is False and len(at) == 2 and at[0] == "devices":
+        devices = document.data.get("devices")
+        names = devices if isinstance(devices, dict) else {}
+        if at[1] not in names:
+            cause = f"there is no such device to switch off; {nearest_name(str(at[1]), names)}"
+            raise InputError(cause, place, f"devices.{at[1]}")
 
 
 def _merge(merged: Document, old: dict[str, Any], layer: Document, new: dict[str, Any], at: KeyPath) -> None:
@@ -96,6 +129,9 @@ def _forget(document: Document, parent: KeyPath) -> None:
 def _apply(document: Document, override: Override) -> None:
     place = Place(override.source)
     names = override.key.split(".")
+    if names[0] == "include":
+        raise InputError("only a config file can include others", place, "include")
+    _check_switch(document, tuple(names), override.value, place)
     holder, at = document.data, KeyPath()
     for depth, name in enumerate(names, 1):
         key = _position(holder, name, at, place)

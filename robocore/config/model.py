@@ -103,6 +103,9 @@ class Config(Settings):
     @model_validator(mode="after")
     def _commands_outlive_a_tick(self) -> Self:
         if self.safety.command_timeout < self.period:
+            if "command_timeout" not in self.safety.model_fields_set:
+                cause = f"a tick must come within safety.command_timeout ({self.safety.command_timeout:g} s)"
+                raise BadSetting(f"{cause}, or every command expires", "rate_hz")
             cause = f"must be at least one control period ({self.period:g} s), or every command expires"
             raise BadSetting(cause, "safety", "command_timeout")
         return self

@@ -1,10 +1,12 @@
 """The building blocks of every settings model."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
+from robocore.errors import nearest_name
 from robocore.geometry import Pose
 
 BUILTIN = "builtin:"
@@ -14,6 +16,12 @@ class Settings(BaseModel):
     """Settings that refuse unknown keys and non-finite numbers. A field's docstring is its description."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_heading(cls, data: Any) -> Any:
+        # As when every line under a heading is commented out.
+        return {} if data is None else data
 
 
 class BadSetting(ValueError):
@@ -41,6 +49,18 @@ def resolve_path(name: str | Path) -> Path:
     return getattr(name, "folder", Path()) / path
 
 
+def missing_file(name: str | Path) -> str | None:
+    """The complaint about a file that is not there, if it is not. For an example it names the nearest."""
+    path = resolve_path(name)
+    if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
+        return None
+    if not str(name).startswith(BUILTIN):
+        return f"no such file: {path}"
+    examples = sorted(str(each.relative_to(builtin_configs())) for each in builtin_configs().rglob("*.yaml"))
+    wanted = str(name).removeprefix(BUILTIN)
+    return f"there is no example '{wanted}'; {nearest_name(wanted, examples)}"
+
+
 def _path(value: Any) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("expected the name of a file")
@@ -48,7 +68,11 @@ def _path(value: Any) -> Path:
 
 
 def _pose(value: Any) -> Any:
-    if not isinstance(value, dict) and not (isinstance(value, list | tuple) and len(value) in (2, 3)):
+    if isinstance(value, dict) and all(key.isidentifier() for key in map(str, value)):
+        for key in value:
+            if key not in Pose._fields:
+                raise BadSetting(f"unknown key; {nearest_name(key, Pose._fields)}", key)
+    elif not (isinstance(value, list | tuple) and len(value) in (2, 3)):
         raise ValueError("expected [x, y] or [x, y, theta]")
     return value
 

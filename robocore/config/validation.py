@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from robocore.config.settings import BadSetting
+from robocore.config.settings import BadSetting, resolve_path
 from robocore.errors import InputError, nearest_name
 from robocore.files.yaml_document import Document, KeyPath
 
@@ -19,6 +19,11 @@ _PLAIN_WORDS = {
     "dict_type": "should be a mapping of keys and values",
     "tuple_type": "should be a list",
     "arguments_type": "should be a list",
+    "list_type": "should be a list, as [a, b]",
+    "string_type": "should be text",
+    "float_type": "should be a number",
+    "int_type": "should be a whole number",
+    "bool_type": "should be true or false",
     "float_parsing": "should be a number",
     "int_parsing": "should be a whole number",
     "int_from_float": "should be a whole number",
@@ -32,30 +37,72 @@ def complaint(document: Document, keys: KeyPath, cause: str) -> InputError:
 
 @contextmanager
 def blaming(document: Document, at: KeyPath) -> Iterator[None]:
-    """Points a `BadSetting` raised inside at its line, below the key `at`."""
+    """Gives its config line to a `BadSetting` or `InputError` about the settings below the key `at`."""
     try:
         yield
     except BadSetting as error:
         raise complaint(document, (*at, *error.keys), str(error)) from None
+    except InputError as error:
+        if error.place is None:
+            raise complaint(document, tuple(error.key.split(".")) if error.key else at, error.cause) from None
+        if error.place.line is None:  # About a whole file: the fault may well be in its name.
+            for keys, value in _leaves(document.data, ()):
+                names_it = isinstance(value, str) and str(resolve_path(value)) == error.place.source
+                if names_it and keys[: len(at)] == at:
+                    raise complaint(document, keys, str(error)) from None
+        raise
+
+
+def _leaves(data: Any, at: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
+    if isinstance(data, dict | list | tuple):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from _leaves(value, (*at, key))
+    else:
+        yield at, data
 
 
 def validate(model: type[M], data: Any, document: Document, at: KeyPath, also: Iterable[str] = ()) -> M:
     """`data`, found in the document at `at`, as a model. `also` names keys that the caller took out of it."""
-    data = {} if data is None else data
     try:
-        return model.model_validate(data)
+        settings = model.model_validate(data)
     except ValidationError as invalid:
-        errors = invalid.errors()
+        keys, cause = _diagnose(model, data, invalid.errors(), also)
+        raise complaint(document, (*at, *keys), cause) from None
+    for keys, value in _leaves(data, ()):
+        # pydantic takes true for 1. Its strict mode would not, but that refuses a list for a tuple as well.
+        if isinstance(value, bool) and type(_validated(settings, keys)) in (int, float):
+            raise complaint(document, (*at, *keys), f"should be a number, not {_spelt(value)}")
+    return settings
+
+
+def _validated(value: Any, keys: KeyPath) -> Any:
+    """What validation made of the value that was written at `keys`, if it is still there."""
+    try:
+        for key in keys:
+            value = value[key] if isinstance(value, dict) or isinstance(key, int) else getattr(value, key)
+    except (LookupError, AttributeError, TypeError):
+        return None
+    return value
+
+
+def _diagnose(
+    model: type[BaseModel], data: Any, errors: list[ErrorDetails], also: Iterable[str]
+) -> tuple[KeyPath, str]:
     # A misspelt key also leaves the right one missing: the misspelling is the news.
     first = min(errors, key=lambda error: error["type"] != "extra_forbidden")
     keys = _written_keys(data, first)
     if first["type"] == "extra_forbidden":
         valid = [*_names_at(model, keys[:-1]), *(also if len(keys) == 1 else ())]
-        cause = f"unknown key; {nearest_name(str(keys[-1]), valid)}"
-    else:
-        cause = explain([error for error in errors if _written_keys(data, error) == keys])
-        keys += getattr(first.get("ctx", {}).get("error"), "keys", ())
-    raise complaint(document, (*at, *keys), cause)
+        if str(keys[-1]).isdecimal() and first["input"] is None:  # As in {speed: 0,5}.
+            return keys, "unknown key; write decimals with a point, not a comma"
+        return keys, f"unknown key; {nearest_name(str(keys[-1]), valid)}"
+    if first["type"] == "missing" and isinstance(keys[-1], int):
+        lacking = sum(
+            error["type"] == "missing" and error["loc"][:-1] == first["loc"][:-1] for error in errors
+        )
+        return keys[:-1], f"should have at least {keys[-1] + lacking} items, not {keys[-1]}"
+    cause = explain([error for error in errors if _written_keys(data, error) == keys])
+    return keys + getattr(first.get("ctx", {}).get("error"), "keys", ()), cause
 
 
 def explain(errors: list[ErrorDetails]) -> str:
@@ -72,11 +119,17 @@ def explain(errors: list[ErrorDetails]) -> str:
     cause = " or ".join(wishes).replace("or should be", "or")
     given = first["input"]
     if not isinstance(given, dict | list | tuple):
-        cause += f", not {'nothing' if given is None else repr(given)[:60]}"
+        cause += f", not {_spelt(given)}"
     if first["type"] in ("literal_error", "enum") and isinstance(given, str):
         hint = nearest_name(given, re.findall(r"'([^']*)'", first["ctx"]["expected"]))
         cause += f"; {hint}" if hint.endswith("?") else ""
     return cause
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "nothing" if value is None else repr(value)[:60]
 
 
 def _written_keys(data: Any, error: ErrorDetails) -> KeyPath:

@@ -1,7 +1,7 @@
 """A file that a user gave us."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from robocore.errors import InputError, Place
@@ -19,6 +19,8 @@ class InputFile:
     """Reads one file as bytes, text, YAML or a table. Any failure is an `InputError` that names it."""
 
     path: Path
+    named_in: Path | None = field(default=None, compare=False)
+    """The file that gave this one's name, if one did."""
 
     def read_bytes(self, limit: int = MAX_BYTES) -> bytes:
         place = Place(str(self.path))
@@ -29,7 +31,8 @@ class InputFile:
                 while len(data) <= limit and (piece := stream.read(2**20)):
                     data += piece
         except FileNotFoundError:
-            raise InputError("no such file", place) from None
+            source = f" (named in {self.named_in})" if self.named_in else ""
+            raise InputError(f"no such file{source}", place) from None
         except (OSError, ValueError) as error:
             raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}", place) from None
         if len(data) > limit:
@@ -47,4 +50,4 @@ class InputFile:
 
     def beside(self, name: str) -> "InputFile":
         """A file that this one names."""
-        return InputFile(self.path.parent / name)
+        return InputFile(self.path.parent / name, self.path)

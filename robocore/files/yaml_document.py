@@ -48,6 +48,13 @@ def parse_yaml(text: str, source: str, folder: Path) -> Document:
         cause = f"not valid YAML: {error.problem}"
         if "'\\t'" in cause:
             cause = "not valid YAML: indent with spaces, not tabs"
+        elif "could not find expected ':'" in cause and error.context_mark:
+            mark, cause = (
+                error.context_mark,
+                "not valid YAML: expected 'key: value', with a space after the colon",
+            )
+        elif "mapping values are not allowed" in cause:
+            cause += " (check the indentation and the line above, and quote any text that holds ': ')"
         elif error.context and error.context_mark and error.context_mark.line != mark.line:
             cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
         raise InputError(cause, Place(source, mark.line + 1, mark.column + 1)) from None
