@@ -3,7 +3,10 @@
 import asyncio
 import contextlib
 import json
+import queue
 import sys
+import threading
+from functools import cache
 from typing import Any
 
 import structlog
@@ -12,15 +15,49 @@ from structlog.typing import EventDict, Processor
 from robocore.plain_data import to_plain
 from robocore.view.text import printable
 
+_MAX_WAITING = 10_000
+"""Lines kept for a reader that has stopped reading. Later ones are counted and dropped."""
+
 
 class _StandardError:
-    """Looks the stream up for each line, because the live view swaps it to print above the map."""
+    """Writes from a thread of its own: a full pipe or a paused terminal must not hold up the control loop."""
 
-    def _write(self, line: str) -> None:
-        with contextlib.suppress(OSError, ValueError):  # A closed pipe must not stop the control loop.
-            print(line, file=sys.stderr, flush=True)
+    def __init__(self) -> None:
+        self._lines: queue.Queue[str] = queue.Queue(_MAX_WAITING)
+        self._dropped = 0
+        threading.Thread(target=self._keep_writing, name="robocore-log", daemon=True).start()
 
-    debug = info = warning = error = critical = _write
+    def _add(self, line: str) -> None:
+        try:
+            self._lines.put_nowait(line)
+        except queue.Full:
+            self._dropped += 1
+
+    debug = info = warning = error = critical = _add
+
+    def _keep_writing(self) -> None:
+        while True:
+            line = self._lines.get()
+            with contextlib.suppress(OSError, ValueError):  # Nobody is reading any more.
+                # Looked up for each line, because the live view swaps the stream to print above the map.
+                sys.stderr.write(line + "\n")
+                sys.stderr.flush()
+            self._lines.task_done()
+
+    def flush(self) -> None:
+        self._lines.join()
+        if dropped := self._dropped:
+            self._dropped = 0
+            structlog.get_logger().error("log lines dropped", count=dropped, why="they were not read in time")
+            self._lines.join()
+
+
+_standard_error = cache(_StandardError)
+
+
+def flush_logs() -> None:
+    """Wait until every line so far is written."""
+    _standard_error().flush()
 
 
 def _robot_time(_: Any, __: str, event: EventDict) -> EventDict:
@@ -57,5 +94,5 @@ def configure_logging(level: str = "info") -> None:
     structlog.configure(
         processors,
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=lambda *_: _StandardError(),
+        logger_factory=lambda *_: _standard_error(),
     )

@@ -5,11 +5,9 @@ import gc
 import json
 import math
 import os
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +18,10 @@ from robocore.files.atomic import replacing, save_atomically
 from robocore.loop import ControlLoop
 from robocore.missions import Ending
 from robocore.report import Reporter
+from robocore.signals import ending_on_signals
 
 Watcher = Callable[[Controller, Reporter], AbstractContextManager[object]]
 """Something that shows a run while it lasts."""
-
-_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
@@ -54,16 +51,15 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     # Set aside what start-up made, so that the collector never pauses the loop to look through it.
     gc.freeze()
     _set_pace(loop, assembly)
-    with _ending_on_signals(controller):
-        with watcher(controller, reporter) if watcher else nullcontext():
-            async with controller:
-                started = time.monotonic()
-                if assembly.executive and not controller.ended.done():
-                    controller.start_plan(assembly.executive).add_done_callback(end_with_plan)
-                await asyncio.wait([controller.ended])
-                time_s = loop.time()
-        summary = reporter.summary(time_s, time.monotonic() - started)
-        if assembly.out:
+    with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
+        async with controller:
+            started = time.monotonic()
+            if assembly.executive and not controller.ended.done():
+                controller.start_plan(assembly.executive).add_done_callback(end_with_plan)
+            await asyncio.wait([controller.ended])
+            time_s, wall_s = loop.time(), time.monotonic() - started
+        summary = reporter.summary(time_s, wall_s)
+        if assembly.out:  # Before the watcher closes, since that waits for the terminal.
             _write_files(assembly.out, summary, reporter, assembly.config.name)
     return summary
 
@@ -78,37 +74,12 @@ def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
         loop.pace(math.inf if config.speed or assembly.executive else 1.0)
 
 
-@contextmanager
-def _ending_on_signals(controller: Controller) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received = 0
-
-    def handle(number: int, _: object) -> None:
-        nonlocal received
-        received += 1
-        ending = Ending("aborted", f"stopped by {signal.Signals(number).name}")
-        if received == 1:
-            controller.loop.call_soon_threadsafe(controller.end, ending)
-        elif not controller.ended.done():
-            # The loop is stuck in someone's code. Stop the motors from here, and break that code off.
-            controller.end(ending)
-            raise TimeoutError("this code held the loop through two signals")
-
-    before = [signal.signal(number, handle) for number in _SIGNALS]
-    try:
-        yield
-    finally:
-        for number, handler in zip(_SIGNALS, before, strict=True):
-            signal.signal(number, handler)
-
-
 def _prepare_folder(out: Path) -> None:
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot be used as a folder: {error.strerror}", Place(str(out))) from None
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot be used as a folder: {cause}", Place(str(out))) from None
     if not os.access(out, os.W_OK):
         raise InputError("this folder cannot be written to", Place(str(out)))
 

@@ -40,11 +40,22 @@ def _app(called: str | None) -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    app = _app(arguments[0] if arguments else None)
     try:
-        _app(arguments[0] if arguments else None)(arguments, prog_name="robocore")
+        status = app(arguments, prog_name="robocore", standalone_mode=False)
     except RobocoreError as error:
-        message = "\n".join(printable(line) for line in str(error).split("\n"))
-        stderr.print(f"error: {message}", style="red", soft_wrap=True)
-        if "--json" in arguments:
-            print_json({"outcome": "failed", "reason": str(error), "error": str(error)})
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        _complain(str(error), arguments)
+        status = 2 if isinstance(error, InputError) else 1
+    except typer.TyperException as error:
+        if message := error.format_message():  # With no message, the help was shown in its place.
+            command = getattr(getattr(error, "ctx", None), "command_path", "robocore")
+            _complain(f"{message.rstrip('.')} (see '{command} --help')", arguments)
+        status = 2
+    sys.exit(status or 0)
+
+
+def _complain(message: str, arguments: list[str]) -> None:
+    shown = "\n".join(printable(line) for line in message.split("\n"))
+    stderr.print(f"error: {shown}", style="red", soft_wrap=True)
+    if "--json" in arguments:
+        print_json({"outcome": "failed", "reason": message, "error": message})

@@ -1,6 +1,7 @@
 """`robocore check`"""
 
 from robocore.cli.common import ConfigOption, DoOption, JsonFlag, PlanOption, SetOption, print_json, stdout
+from robocore.config.layers import parse_override
 from robocore.view.text import plain
 
 
@@ -16,12 +17,8 @@ def check(
     Example: robocore check --config robot.yaml --do 'NAVIGATE(3, 1)'
     """
     from robocore.cli.loading import assemble
-    from robocore.config.layers import parse_override
-    from robocore.config.settings import resolve_path
 
-    assembly, steps = assemble(
-        resolve_path(config), [parse_override(text) for text in settings or []], do, plan
-    )
+    assembly, steps = assemble(config, [parse_override(text) for text in settings or []], do, plan)
     devices = list(assembly.drivers)
     behaviours = [entry.behaviour.name for entry in assembly.behaviours]
     if as_json:

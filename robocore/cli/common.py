@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,8 +13,17 @@ from rich.console import Console
 from robocore.errors import InputError, Place
 from robocore.plain_data import to_plain
 
-stdout = Console(markup=False, highlight=False, emoji=False)
-stderr = Console(stderr=True, markup=False, highlight=False, emoji=False)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader that has gone away changes neither the run nor its exit status."""
+        self.quiet = True
+        # Or else Python complains at exit of what it cannot flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+stdout = _Console(markup=False, highlight=False, emoji=False)
+stderr = _Console(stderr=True, markup=False, highlight=False, emoji=False)
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 ConfigOption = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The robot's config.")]
@@ -38,4 +48,7 @@ def parse_numbers(text: str, flag: str, names: str) -> tuple[float, ...]:
 
 
 def print_json(fields: dict[str, Any]) -> None:
-    print(json.dumps(to_plain(fields)), flush=True)
+    try:
+        print(json.dumps(to_plain(fields)), flush=True)
+    except BrokenPipeError:
+        stdout.on_broken_pipe()

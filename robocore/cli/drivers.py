@@ -60,7 +60,8 @@ def _describe(plugins: "Plugins", name: str) -> dict[str, Any]:
 
     try:
         driver = plugins.drivers.get(name)
-    except BadSetting as error:  # One broken package must not hide the others.
+        fields, publishes = settings_model(driver).model_fields, [key.name for key in driver.publishes]
+    except (BadSetting, TypeError) as error:  # One broken package must not hide the others.
         return {"name": name, "about": "", "settings": {}, "error": str(error)}
     settings = {
         key: {
@@ -70,12 +71,7 @@ def _describe(plugins: "Plugins", name: str) -> dict[str, Any]:
             else to_jsonable_python(field.get_default(call_default_factory=True), fallback=to_plain),
             "about": " ".join((field.description or "").split()),
         }
-        for key, field in settings_model(driver).model_fields.items()
+        for key, field in fields.items()
     }
     about = inspect.cleandoc(driver.__doc__ or "").split("\n")[0]
-    return {
-        "name": name,
-        "about": about,
-        "publishes": [key.name for key in driver.publishes],
-        "settings": settings,
-    }
+    return {"name": name, "about": about, "publishes": publishes, "settings": settings}

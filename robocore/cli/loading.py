@@ -6,6 +6,8 @@ from pathlib import Path
 
 from robocore.assembly import Assembly
 from robocore.config.layers import Override, read_config
+from robocore.config.settings import resolve_path
+from robocore.config.validation import complaint
 from robocore.errors import InputError, Place
 from robocore.files import InputFile
 
@@ -21,10 +23,23 @@ def assemble(
     document = read_config(config, overrides)
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the result.
         assembly = Assembly(document, out=out)
-    if do is not None:
-        return assembly, assembly.load_plan(do, Place("--do"))
-    if plan is not None:
-        return assembly, assembly.load_plan(InputFile(plan).read_text(_MAX_PLAN_BYTES), Place(str(plan)))
-    if assembly.config.plan is not None:
-        return assembly, assembly.load_plan(assembly.config.plan, Place(f"{document.place('plan')}: plan"))
+        if do is not None:
+            return assembly, assembly.load_plan(do, Place("--do"))
+        if plan is not None:
+            text = InputFile(resolve_path(plan)).read_text(_MAX_PLAN_BYTES)
+            return assembly, assembly.load_plan(text, Place(str(plan)))
+        if assembly.config.plan is not None:
+            return assembly, _load_own_plan(assembly, assembly.config.plan)
     return assembly, []
+
+
+def _load_own_plan(assembly: Assembly, text: str) -> list[str]:
+    try:
+        return assembly.load_plan(text, Place("plan"))
+    except InputError as error:
+        if error.place is None or error.place.source != "plan":
+            raise
+        # YAML has folded and unindented the text, so a place within it is not a place in the file.
+        cause, (_, line, column) = str(InputError(error.cause, key=error.key)), error.place
+        within = f" (line {line}, column {column} of the plan)" if line else ""
+        raise complaint(assembly.document, ("plan",), cause + within) from None

@@ -19,6 +19,8 @@ from robocore.cli.common import (
     stderr,
     stdout,
 )
+from robocore.config.layers import Override, parse_override
+from robocore.errors import InputError
 
 _SIM = "In the simulator"
 
@@ -60,38 +62,68 @@ def run(
 
     Example: robocore run --config builtin:navigate.yaml --do 'NAVIGATE(3, 1)' --out out
     """
-    from robocore import runner
-    from robocore.cli.loading import assemble
-    from robocore.cli.watching import live_view
-    from robocore.config.layers import Override, parse_override
-    from robocore.config.settings import resolve_path
-    from robocore.errors import InputError
-    from robocore.logs import configure_logging
-    from robocore.view.summary import summary_panel
+    from robocore.cli.early_stop import leaving_on_signals
 
-    configure_logging(log_level.value)
-    flags = [
-        Override("sim.world", world and {"file": str(world)}, "--world"),
-        Override(
-            "start", None if start is None else parse_numbers(start, "--start", "X,Y[,THETA]"), "--start"
-        ),
-        Override("seed", seed, "--seed"),
-        Override("speed", speed, "--speed"),
-    ]
-    overrides = [flag for flag in flags if flag.value is not None]
-    overrides += [parse_override(text) for text in settings or []]
-    overrides += [Override("sim.faults", text, f"--fault {text}", append=True) for text in fault or []]
-    assembly, _ = assemble(resolve_path(config), overrides, do, plan, out)
+    with leaving_on_signals(out, as_json):
+        from robocore import runner
+        from robocore.cli.loading import assemble
+        from robocore.cli.watching import live_view
+        from robocore.logs import configure_logging, flush_logs
+        from robocore.view.summary import summary_panel
+
+        configure_logging(log_level.value)
+        overrides = _overrides(world, start, seed, speed, settings or [], fault or [])
+        assembly, _ = assemble(config, overrides, do, plan, out)
     if (world or fault) and "sim" not in assembly.services:
         raise InputError("--world and --fault are for the simulator, and this config has no simulated device")
 
+    before = _files(out)
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the summary.
-        summary = runner.run(assembly, live_view if live and stderr.is_terminal else None)
+        try:
+            summary = runner.run(assembly, live_view if live and _can_draw() else None)
+        finally:
+            flush_logs()
     if as_json:
         print_json(summary)
     else:
-        files = sorted(str(path) for path in out.iterdir()) if out else []
-        stdout.print(summary_panel(summary | {"files": files}))
+        stdout.print(summary_panel(summary | {"files": sorted(name for name, *_ in _files(out) - before)}))
     # Stopping a robot that had nothing to finish is no failure.
     idle_stop = summary["outcome"] == "aborted" and assembly.executive is None
     raise typer.Exit(0 if summary["outcome"] == "succeeded" or idle_stop else 1)
+
+
+def _overrides(
+    world: Path | None,
+    start: str | None,
+    seed: int | None,
+    speed: str | None,
+    settings: list[str],
+    faults: list[str],
+) -> list[Override]:
+    pose = None if start is None else parse_numbers(start, "--start", "X,Y[,THETA]")
+    flags = [
+        Override("sim.world", world and {"file": str(world)}, "--world"),
+        Override("start", pose, "--start"),
+        Override("seed", seed, "--seed"),
+        Override("speed", speed, "--speed"),
+    ]
+    return [
+        *(flag for flag in flags if flag.value is not None),
+        *map(parse_override, settings),
+        *(Override("sim.faults", text, "--fault", append=True) for text in faults),
+    ]
+
+
+def _can_draw() -> bool:
+    # FORCE_COLOR makes rich take a pipe for a terminal.
+    return sys.stderr.isatty() and stderr.is_terminal and not stderr.is_dumb_terminal
+
+
+def _files(folder: Path | None) -> set[tuple[str, int, int]]:
+    """Each file with what tells one writing of it from the next."""
+    found = set()
+    with contextlib.suppress(OSError):
+        for path in folder.iterdir() if folder else ():
+            status = path.lstat()
+            found.add((str(path), status.st_ino, status.st_mtime_ns))
+    return found

@@ -79,7 +79,13 @@ def _truth(truth: Mapping[str, Any]) -> list[Text]:
     line = _faults(truth["collisions"], "collision", "bold red")
     x, y, theta = truth["pose"]
     line = Text.assemble(line, f", ended at x {x:.2f}, y {y:.2f}, heading {math.degrees(theta):.0f} deg")
-    return [line, *_findings({key: truth[key] for key in truth if key not in ("collisions", "pose")})]
+    # What did not happen is no news, and the distance has a row of its own.
+    news = {
+        key: value
+        for key, value in truth.items()
+        if value and key not in ("collisions", "pose", "distance_m")
+    }
+    return [line, *_findings(news)]
 
 
 def _faults(count: int, noun: str, style: str) -> Text:
