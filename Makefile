@@ -1,0 +1,40 @@
+# Every target sets up what it needs. Choose the interpreter with: make PYTHON=python3.12 install
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: install demo test lint bench sweep clean
+
+install: $(INSTALLED) $(BIN)/robocore
+
+# Entry points are read from the installed metadata, so a change to pyproject.toml needs a new install.
+$(INSTALLED) $(BIN)/robocore &: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "robocore needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	touch $(INSTALLED) $(BIN)/robocore
+
+# Slow enough to watch on a terminal, and flat out anywhere else.
+demo: install
+	@echo "The first start takes longer, since it compiles the planners."
+	$(BIN)/robocore run --config configs/navigate.yaml --out out/demo --speed $$([ -t 2 ] && echo 5 || echo max)
+
+test: install
+	$(BIN)/pytest --numprocesses 2
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python benchmarks/demo.py
+	$(BIN)/python benchmarks/movingai.py
+
+sweep: install
+	$(BIN)/python benchmarks/navigation.py
+
+clean:
+	rm -rf .venv out/demo dist .hypothesis .*_cache
+	find . -name __pycache__ -type d -prune -exec rm -rf {} +
