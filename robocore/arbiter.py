@@ -61,6 +61,7 @@ class Arbiter(Generic[T]):
             return
         held = claim is self.holder
         self.claims.remove(claim)
+        claim.command = None
         if held and self.holder and self.holder.claimant is not claim.claimant:
             self._log.info("handed over", to=self.holder.claimant.name, after=claim.claimant.name)
 

@@ -103,7 +103,7 @@ async def supervise(
     async def watched() -> None:
         try:
             await start()
-        except (Exception, SystemExit) as error:
+        except (Exception, BaseExceptionGroup, SystemExit) as error:
             on_error(error)  # Before its children are cleaned up: the motors stop first.
 
     while True:

@@ -18,7 +18,7 @@ from robocore.errors import DeviceError, RobocoreError
 from robocore.faults import describe, root_cause
 from robocore.jobs import Jobs
 from robocore.loop import control_loop
-from robocore.messages import ODOMETRY
+from robocore.messages import BUMPER, ODOMETRY, SCAN
 from robocore.missions import Ending, Executive
 from robocore.odometry import OdometryTrail
 from robocore.robot import Robot
@@ -47,12 +47,13 @@ class Controller:
             if isinstance(driver, Actuator):
                 channels[driver.actuator] = Channel(driver, Arbiter(driver.actuator, self.loop.time))
         self.trail = OdometryTrail()
-        self.sensors = SensorWatch(assembly.required, self.trail)
         guard = self.config.safety.guard
         reach = self.config.robot.outline.outer_radius + 1.0
         self.surroundings = Surroundings(
             self.board, self.trail, range_keys(self.board, guard.sensors), reach, guard.memory
         )
+        vital = [key.of(name) for key in (ODOMETRY, SCAN, BUMPER) for name in self.board.devices(key)]
+        self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
         self._guard = Guard(self.config, self.surroundings)
         self._channels = channels
         self.gate = Gate(self.config, self.board, {}, self.sensors, self._guard, self._driver_failed)
@@ -178,7 +179,7 @@ class Controller:
             while inbox:
                 key, sample = inbox.popleft()
                 try:
-                    if self.sensors.admit(name, sample):
+                    if self.sensors.admit(name, key, sample):
                         self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
                         if key == ODOMETRY and name == self.board.devices(ODOMETRY)[0]:
                             self.trail.add(sample)
@@ -188,7 +189,7 @@ class Controller:
     async def _guarded(self, who: str, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
         try:
             await work()
-        except (Exception, SystemExit) as error:
+        except (Exception, BaseExceptionGroup, SystemExit) as error:
             self.fault(who, error)
 
     def _driver_failed(self, name: str, error: Exception) -> None:

@@ -3,7 +3,7 @@
 import asyncio
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Generic, NoReturn, Self, TypeVar
 
 from robocore.arbiter import Arbiter, Claim
 from robocore.geometry import STILL, Pose, Twist
@@ -31,8 +31,8 @@ class Control(Generic[T]):
 
     async def __aenter__(self) -> Self:
         if self._scope:
-            if self._scope.closed:  # Clean-up gets no new claim.
-                raise asyncio.CancelledError
+            if self._scope.over:  # Clean-up gets no new claim.
+                await self._refuse()
             self._scope.on_close(self._release)
         self._arbiter.add(self._claim)
         try:
@@ -78,10 +78,15 @@ class Control(Generic[T]):
         """Wait for the next control tick at which this claim is the highest."""
         while True:
             if self._claim not in self._arbiter.claims:
-                raise asyncio.CancelledError  # It was taken away, and will never be the highest again.
+                await self._refuse()  # It was taken away, and will never be the highest again.
             await self._robot.tick()
             if self.held:
                 return
+
+    async def _refuse(self) -> NoReturn:
+        # The pause keeps a loop that swallows the cancellation from holding the processor.
+        await asyncio.sleep(self._robot.config.period)
+        raise asyncio.CancelledError
 
 
 class BaseControl(Control[Twist]):
@@ -93,6 +98,7 @@ class BaseControl(Control[Twist]):
 
     async def drive_for(self, seconds: float, speed: float, turn: float = 0.0, sideways: float = 0.0) -> None:
         """Keep up one command. Time spent suppressed does not count."""
+        await self.tick()  # A command given between ticks would be replaced before it was sent.
         for _ in range(round(seconds * self._robot.config.rate_hz)):
             self.drive(speed, turn, sideways)
             await self.tick()
@@ -120,6 +126,8 @@ class BaseControl(Control[Twist]):
     async def _cover(
         self, amount: float, unit: Twist, pace: float, acceleration: float, part: Callable[[Pose], float]
     ) -> bool:
+        if not math.isfinite(amount):
+            raise ValueError(f"cannot move or turn by {amount}")
         robot, config = self._robot, self._robot.config
         left, best, waited = float(amount), abs(amount), 0.0
         while abs(left) > _CLOSE_ENOUGH and waited < _PATIENCE:

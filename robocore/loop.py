@@ -42,6 +42,10 @@ class _Timer(NamedTuple):
     args: tuple[Any, ...]
     context: Context
 
+    def fire(self) -> None:
+        if not self.handle.cancelled():  # On a busy loop, other callbacks run between its turn and this.
+            self.callback(*self.args)
+
 
 class _Selector(selectors.DefaultSelector):
     def __init__(self, turn: Callable[[bool], Events]) -> None:
@@ -68,6 +72,7 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._tidy_at = 64
         self._settling: deque[asyncio.Future[None]] = deque()
         self._busy_turns = 0
+        self._talking_turns = 0
         self._threads = 0
         self._speed = math.inf
         self._wall_at_zero = 0.0
@@ -115,6 +120,15 @@ class ControlLoop(asyncio.SelectorEventLoop):
     def _thread_done(self, _: object) -> None:
         self._threads -= 1
 
+    def _run_once(self) -> None:
+        try:
+            super()._run_once()  # type: ignore[misc]
+        except (SystemExit, KeyboardInterrupt) as error:
+            # asyncio lets these two out past the handler, which is what stops the motors.
+            if self.get_exception_handler():
+                self.call_exception_handler({"message": "the loop is being left", "exception": error})
+            raise
+
     def _turn(self, idle: bool) -> Events:
         self._busy_turns += 1
         if not idle and self._busy_turns < _MAX_BUSY_TURNS:
@@ -126,7 +140,7 @@ class ControlLoop(asyncio.SelectorEventLoop):
             heapq.heappop(self._timers)
         if self._timers and self._timers[0].due <= self._now:
             timer = heapq.heappop(self._timers)
-            self.call_soon(timer.callback, *timer.args, context=timer.context)
+            self.call_soon(timer.fire, context=timer.context)
         elif self._settling:
             if not (future := self._settling.popleft()).done():
                 future.set_result(None)
@@ -139,8 +153,10 @@ class ControlLoop(asyncio.SelectorEventLoop):
         if self._speed == math.inf:
             endless = due >= _FOREVER * _NANOSECONDS
             events = self._sockets.poll(None if endless and idle else 0)
-            if not endless:
-                self._now = due
+            # Sockets finish what they are saying first, unless they never fall silent.
+            self._talking_turns += 1
+            if not endless and (not events or not idle or self._talking_turns >= _MAX_BUSY_TURNS):
+                self._now, self._talking_turns = due, 0
             return events
         wait = self._wait_for(due / _NANOSECONDS)
         # The selector rounds up to milliseconds, so it takes the whole ones and a sleep takes the rest.

@@ -25,7 +25,10 @@ else:
     @pytest_asyncio.fixture(loop_scope="function")
     async def simulate() -> AsyncIterator["Simulate"]:
         """`sim = await simulate(my_behaviour, shapes=[...])` starts a simulated robot."""
+        import structlog
+
         from robocore.controller import Controller
+        from robocore.logs import configure_logging
         from robocore.testing import DEFAULT_CONFIG, Sim, assemble_for_test
 
         started: list[Sim] = []
@@ -42,6 +45,9 @@ else:
             return sim
 
         async with AsyncExitStack() as running:
+            if not structlog.is_configured():  # Its default shows wall time, and a page for each exception.
+                configure_logging()
+                running.callback(structlog.reset_defaults)
             yield start
         for sim in started:
             sim.raise_if_faulted()
@@ -55,7 +61,10 @@ def _simulates(item: pytest.Item) -> bool:
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: Any) -> None:
     # Spares users the asyncio mark and the asyncio_mode setting.
     is_test = inspect.iscoroutinefunction(obj) and name.startswith("test")
-    if is_test and "simulate" in inspect.signature(obj).parameters:
+    if not is_test:
+        return
+    marks = [mark.name for mark in (*getattr(obj, "pytestmark", ()), *collector.iter_markers())]
+    if "simulate" in inspect.signature(obj).parameters or "virtual_time" in marks:
         pytest.mark.asyncio(obj)
 
 

@@ -47,7 +47,7 @@ class Robot:
 
     def obstacles(self) -> Floats:
         """What the guard's sensors see or have just seen (n, 2), in the `base` frame as it stands now."""
-        return self._controller.surroundings.points(self.now)
+        return self._controller.surroundings.points(self.now).copy()
 
     def tick(self) -> Awaitable[None]:
         """Wait for the next control tick. A command given on waking reaches the driver in that same tick."""
@@ -82,7 +82,7 @@ class Robot:
         if issubclass(kind, Simulator):
             raise RobocoreError("the simulator's truth is closed to behaviours and missions")
         for service in self._controller.assembly.services.values():
-            if isinstance(service, kind):
+            if isinstance(service, kind) and not isinstance(service, Simulator):
                 return service
         raise RobocoreError(f"{kind.__name__} is not running: name it in `needs`")
 

@@ -28,6 +28,11 @@ class Scope:
         if self._parent and not self._parent.closed:
             self._parent.on_close(self.close)
 
+    @property
+    def over(self) -> bool:
+        """True once it or a scope around it has closed, even if that was before this one was made."""
+        return self.closed or (self._parent is not None and self._parent.over)
+
     def start(self, coroutine: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
         context = copy_context()
         context.run(_current.set, self)
@@ -65,6 +70,8 @@ class Scope:
         finally:
             for task in self._tasks:
                 task.cancel()
+                # Or asyncio.Runner, as it closes, would wait for ever for one that ignores this too.
+                asyncio._unregister_task(task)
 
 
 def current_scope() -> Scope | None:

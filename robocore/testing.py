@@ -3,19 +3,22 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 from robocore.assembly import Assembly
+from robocore.behaviours import Behaviour
 from robocore.config.layers import Override, read_config
 from robocore.config.settings import resolve_path
 from robocore.controller import Controller
+from robocore.devices import Driver
 from robocore.errors import InputError, Place
-from robocore.missions import Ending
+from robocore.missions import Ending, Mission
 from robocore.report import Reporter
 from robocore.safety.state import DRIVE, DriveState
 from robocore.services import Simulator, Truth
 
-T = TypeVar("T")
+__tracebackhide__ = True
+"""pytest then shows a failure at the user's line."""
 
 DEFAULT_CONFIG = "builtin:robots/pioneer.yaml"
 
@@ -55,9 +58,8 @@ class Sim:
                 if self.now >= deadline:
                     status = self.reporter.status()
                     why = f", stopped because {status.stopped_because}" if status.stopped_because else ""
-                    raise AssertionError(
-                        f"still false after {timeout:g} s; the robot is at {status.pose}{why}"
-                    )
+                    where = ", ".join(f"{part:.2f}" for part in status.pose or ())
+                    raise AssertionError(f"still false after {timeout:g} s; the robot is at ({where}){why}")
                 await self._end_of_tick()
 
         await self._unless_faulted(poll())
@@ -138,6 +140,12 @@ def assemble_for_test(
     shapes: list[dict[str, Any]] | None,
     settings: Mapping[str, Any],
 ) -> Assembly:
+    for extra in extras:
+        if not isinstance(extra, Behaviour | Mission) and not (
+            isinstance(extra, type) and issubclass(extra, Driver)
+        ):
+            name = getattr(extra, "__name__", extra)
+            raise TypeError(f"{name} is not a driver class, and lacks @behaviour(...) or @mission()")
     overrides = [] if shapes is None else [Override("sim.world", {"shapes": shapes}, "shapes")]
     overrides += [Override(key, value, "set") for key, value in settings.items()]
     assembly = Assembly(read_config(resolve_path(config), overrides), extras=extras)

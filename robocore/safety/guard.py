@@ -6,7 +6,7 @@ from robocore.config import Config
 from robocore.geometry import STILL, Floats, Twist
 from robocore.safety.limits import braking_time
 from robocore.safety.surroundings import Surroundings
-from robocore.safety.sweep import free_time
+from robocore.safety.sweep import TOO_NEAR, UNANSWERED, UNWATCHED, WATCHED, free_time
 
 _CREEP = 0.08
 """m/s at the outline. This slowly, the robot may come within a third of the margin."""
@@ -27,7 +27,12 @@ class Guard:
         points = self._surroundings.points(now)
         if twist == STILL or not self._surroundings.keys:
             return twist, ""
-        if twist.speed > self._settings.blind_speed and not self._surroundings.watches(twist):
+        sight = self._surroundings.sight(twist) if twist.speed else WATCHED
+        if sight == TOO_NEAR:
+            return STILL, "something in that direction is too near to measure"
+        if sight == UNANSWERED:
+            return STILL, "the beams that look in that direction give no reading"
+        if sight == UNWATCHED and twist.speed > self._settings.blind_speed:
             if not self._settings.blind_speed:
                 return STILL, "no sensor looks in that direction"
             twist = twist.scaled(self._settings.blind_speed / twist.speed)

@@ -1,13 +1,16 @@
 """Which devices are alive. A reading that is invalid or frozen counts as silence, never as a clear way."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
 
 from robocore.geometry import Floats, Pose
-from robocore.keys import Sample
+from robocore.keys import Key, Sample
 from robocore.messages import Ranges, Scan
 from robocore.odometry import OdometryTrail
 
@@ -16,22 +19,27 @@ _FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
 
 @dataclass
 class _Health:
-    heard: float | None = None
+    heard: float = -math.inf
     trouble: str = ""
     ranges: Floats | None = None
     ranges_from: Pose | None = None
 
 
 class SensorWatch:
-    def __init__(self, timeouts: dict[str, float], trail: OdometryTrail) -> None:
+    def __init__(self, timeouts: dict[str, float], trail: OdometryTrail, vital: list[Key[Any]]) -> None:
         self.timeouts = timeouts
         """Of the required devices, in seconds."""
         self._trail = trail
-        self._health: dict[str, _Health] = {}
+        # A device's `vital` keys are watched one by one: its battery readings do not vouch for its scans.
+        self._vital: dict[str, dict[str, _Health]] = {}
+        for key in vital:
+            device, _, name = key.name.rpartition("/")
+            self._vital.setdefault(device, {})[name] = _Health()
+        self._other: defaultdict[str, _Health] = defaultdict(_Health)
 
-    def admit(self, device: str, sample: Sample[Any]) -> bool:
+    def admit(self, device: str, key: Key[Any], sample: Sample[Any]) -> bool:
         """Note a reading, and say whether it may be believed."""
-        health = self._health.get(device) or self._health.setdefault(device, _Health())
+        health = self._vital.get(device, {}).get(key.name) or self._other[device]
         if not is_valid(sample.value) or not math.isfinite(sample.stamp):
             health.trouble = "has given no valid reading"
         elif isinstance(sample.value, Scan) and self._frozen(health, sample):
@@ -42,12 +50,11 @@ class SensorWatch:
 
     def silence(self, device: str, now: float) -> float:
         """Seconds since a device's last believable reading was measured; infinite if there was none."""
-        health = self._health.get(device)
-        return math.inf if health is None or health.heard is None else now - health.heard
+        return now - self._worst(device).heard
 
     def describe(self, device: str, now: float) -> str:
         silence = self.silence(device, now)
-        trouble = self._health.get(device, _Health()).trouble or "has been silent"
+        trouble = self._worst(device).trouble or "has been silent"
         return f"{device} {trouble} " + (f"for {silence:.2f} s" if silence < math.inf else "since the start")
 
     def stale(self, now: float) -> str | None:
@@ -56,6 +63,11 @@ class SensorWatch:
             if self.silence(device, now) >= timeout - 1e-9:
                 return device
         return None
+
+    def _worst(self, device: str) -> _Health:
+        if device not in self._vital:
+            return self._other[device]
+        return min(self._vital[device].values(), key=lambda health: health.heard)
 
     def _frozen(self, health: _Health, sample: Sample[Scan]) -> bool:
         ranges, here = sample.value.ranges, self._trail.at(sample.stamp)
@@ -77,6 +89,8 @@ def is_valid(value: Any) -> bool:
         return bool(np.count_nonzero(np.isnan(value.ranges)) < 0.9 * len(value.ranges))
     if isinstance(value, np.ndarray) and value.dtype.kind == "f":
         return bool(np.isfinite(value).all())
+    if isinstance(value, Mapping | BaseModel):
+        return all(map(is_valid, dict(value).values()))
     if hasattr(value, "__dataclass_fields__"):
         return all(is_valid(getattr(value, name)) for name in value.__dataclass_fields__)
     return True

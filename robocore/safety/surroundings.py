@@ -9,7 +9,7 @@ from robocore.geometry import Floats, Pose, Twist
 from robocore.keys import Key, Sample
 from robocore.messages import SCAN, SONAR, Ranges, Scan
 from robocore.odometry import OdometryTrail
-from robocore.safety.sweep import covers, unseen
+from robocore.safety.sweep import UNWATCHED, sight, unseen
 
 _NOTHING = np.empty((0, 2))
 _MAX_REMEMBERED = 1500
@@ -33,15 +33,17 @@ class _View:
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
         reading, points, stamps = sample.value, self.points, self.stamps
-        kept = np.empty(0, np.int64)
+        kept, seen_at = np.empty(0, np.int64), np.full(len(reading.points), sample.stamp)
         if isinstance(reading, Scan):
             half_view = abs(reading.angle_step) * len(reading.ranges) / 2
             middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
             eye = pose.compose(reading.mount).compose(Pose(theta=middle))
             kept = unseen(points, stamps, *eye, half_view, reach, sample.stamp - memory)[:_MAX_REMEMBERED]
+            # What was too near to measure has no known place to remember, and may be dirt on the window.
+            seen_at[reading.ranges[reading.ranges < np.inf] == -np.inf] = -np.inf
         self.sample = sample
         self.points = np.concatenate([pose.transform(reading.points), points[kept]])
-        self.stamps = np.concatenate([np.full(len(reading.points), sample.stamp), stamps[kept]])
+        self.stamps = np.concatenate([seen_at, stamps[kept]])
 
 
 class Surroundings:
@@ -71,8 +73,8 @@ class Surroundings:
             self._cached = now, self._trail.at(now).inverse().transform(together)
         return self._cached[1]
 
-    def watches(self, twist: Twist) -> bool:
-        """Whether some sensor looks where a twist is heading."""
+    def sight(self, twist: Twist) -> int:
+        """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""
         x, y = twist.vx / twist.speed, twist.vy / twist.speed
-        readings = (self._board.get(key) for key in self._views)
-        return any(reading and covers(reading.beams()[1], reading.ranges, x, y) for reading in readings)
+        readings = filter(None, map(self._board.get, self._views))
+        return max((sight(each.beams()[1], each.ranges, x, y) for each in readings), default=UNWATCHED)

@@ -10,6 +10,8 @@ from robocore.geometry import Floats
 
 _STEP = 0.01
 """The most that any part of the outline moves between two looks, in metres."""
+UNWATCHED, UNANSWERED, WATCHED, TOO_NEAR = range(4)
+"""What `sight` finds. Of several sensors, the highest counts."""
 
 
 @njit("f8(f8, f8, f8[:, ::1], f8)", cache=True, nogil=True)
@@ -87,15 +89,27 @@ def free_time(
     return horizon, -1
 
 
-@njit("b1(f8[:, ::1], f8[::1], f8, f8)", cache=True, nogil=True)
-def covers(directions: Floats, ranges: Floats, x: float, y: float) -> bool:
-    """Whether beams (n, 2) look within 20 degrees of the unit vector (x, y), most of them with a reading."""
+@njit("i8(f8[:, ::1], f8[::1], f8, f8)", cache=True, nogil=True)
+def sight(directions: Floats, ranges: Floats, x: float, y: float) -> int:
+    """What beams (n, 2) with their ranges (n,) can tell about the way along the unit vector (x, y).
+
+    They watch it if, within 20 degrees, some pass on each side of it (give or take 5), and answer if most of
+    those have a reading. What is too near to measure may be touching, so it counts within 60 degrees.
+    """
     looking = answered = 0
+    left = right = False
     for index in range(len(ranges)):
-        if directions[index, 0] * x + directions[index, 1] * y > 0.9397:
+        along = directions[index, 0] * x + directions[index, 1] * y
+        if along > 0.5 and ranges[index] == -math.inf:
+            return TOO_NEAR
+        if along > 0.9397:
+            across = directions[index, 1] * x - directions[index, 0] * y
+            left, right = left or across > -0.0872, right or across < 0.0872
             looking += 1
             answered += not math.isnan(ranges[index])
-    return 2 * answered > looking
+    if not (left and right):
+        return UNWATCHED
+    return WATCHED if 2 * answered > looking else UNANSWERED
 
 
 @njit("i8[::1](f8[:, ::1], f8[::1], f8, f8, f8, f8, f8, f8)", cache=True, nogil=True)
