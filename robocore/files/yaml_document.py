@@ -39,6 +39,8 @@ class Document:
 
 def parse_yaml(text: str, source: str, folder: Path) -> Document:
     builder = _Builder(source, folder)
+    # Text copied from a web page has no-break spaces, which YAML would take as part of a key.
+    text = re.sub(r"^[ \xa0]+|(?<=[:-])\xa0", lambda gap: " " * len(gap[0]), text, flags=re.MULTILINE)
     try:
         # Tabs after a value are invisible and harmless, but the parser refuses them.
         root = builder.yaml.compose(re.sub(r"(?<![ \t])[ \t]+$", "", text, flags=re.MULTILINE))

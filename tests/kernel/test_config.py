@@ -71,6 +71,12 @@ def test_a_config_saved_by_windows_reads_the_same(write):
     assert load("r.yaml").config.name == "Büro"
 
 
+def test_a_config_copied_from_a_web_page_reads_the_same(write):
+    write("r.yaml", "robot:\n  radius: 0.3\nlayers:\n  - only".replace(" ", "\N{NO-BREAK SPACE}"))
+    config = load("r.yaml").config
+    assert (config.robot.radius, config.layers) == (0.3, ["only"])
+
+
 @pytest.mark.parametrize("name", sorted(path.name for path in builtin_configs().glob("*.yaml")))
 def test_every_example_is_valid(name):
     assert robocore("check", "--config", f"builtin:{name}").status == 0
