@@ -1,5 +1,6 @@
 import asyncio
 import contextlib
+import re
 import sys
 
 import pytest
@@ -169,10 +170,8 @@ async def test_an_exception_stops_the_motors_before_any_clean_up(where, kind):
             await sim.run_for(3)
     assert seen_by_clean_up == [(1.02, None), (1.02, None)]
     assert not sim.wheels.moves(1.02)
-    outcome, reason = sim.controller.ended.result()
-    assert outcome == "failed"
-    assert f"raised {kind.__name__}" in reason
-    assert "test_behaviours.py" in reason
+    assert sim.controller.ended.result().outcome == "failed"
+    assert re.search(rf"raised {kind.__name__}.*test_behaviours.py", sim.controller.ended.result().reason)
 
 
 @pytest.mark.parametrize("where", ["behaviour", "child", "callback"])
@@ -244,9 +243,7 @@ def test_a_behaviour_that_swallows_cancellation_cannot_hang_the_run(wait):
             await sim.run_for(2.5)
         return told(sim.tool), sim.now
 
-    heard, ended_at = run(main())
-    assert heard == ["stubborn", "boss"]
-    assert ended_at < 2.5 + GRACE + 0.2
+    assert run(main()) == (["stubborn", "boss"], pytest.approx(2.5 + GRACE, abs=0.2))
     assert len(rounds) < 200
 
 
