@@ -64,11 +64,19 @@ def behaviour(
     if on_displaced not in get_args(OnDisplaced):
         raise TypeError(f"on_displaced is one of {', '.join(get_args(OnDisplaced))}, not {on_displaced!r}")
 
+    require_tuples(needs=needs, writes=writes)
+
     def decorate(function: RobotFunction) -> Behaviour:
         require_robot_coroutine(function)
         return Behaviour(function, name or function.__name__, layer, on_displaced, needs, writes)
 
     return decorate
+
+
+def require_tuples(**given: object) -> None:
+    for name, value in given.items():
+        if not isinstance(value, tuple | list):
+            raise TypeError(f"{name} is a tuple: with one item, write {name}=(item,)")
 
 
 def require_robot_coroutine(function: Callable[..., Any]) -> None:

@@ -25,7 +25,7 @@ from robocore.robot import Robot
 from robocore.safety.gate import Channel, Gate
 from robocore.safety.guard import Guard
 from robocore.safety.sensors import SensorWatch
-from robocore.safety.surroundings import Surroundings, range_keys
+from robocore.safety.surroundings import Surroundings
 from robocore.scopes import GRACE, Scope, current_scope
 from robocore.ticks import Beat, LoopStats
 
@@ -47,11 +47,7 @@ class Controller:
             if isinstance(driver, Actuator):
                 channels[driver.actuator] = Channel(driver, Arbiter(driver.actuator, self.loop.time))
         self.trail = OdometryTrail()
-        guard = self.config.safety.guard
-        reach = self.config.robot.outline.outer_radius + 1.0
-        self.surroundings = Surroundings(
-            self.board, self.trail, range_keys(self.board, guard.sensors), reach, guard.memory
-        )
+        self.surroundings = Surroundings(self.config, self.board, self.trail)
         vital = [key.of(name) for key in (ODOMETRY, SCAN, BUMPER) for name in self.board.devices(key)]
         self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
         self._guard = Guard(self.config, self.surroundings)
@@ -163,6 +159,7 @@ class Controller:
             self.jobs.deliver(loop.time())
             self.beat.strike()
             await loop.settled()  # Then whoever waits for the tick.
+            loop.skip_if_late(period)  # If a behaviour held the loop, its command is as old as the hold-up.
             self.gate.tick(loop.time())
             for observe in list(self.observers):
                 try:

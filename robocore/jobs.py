@@ -28,9 +28,11 @@ class Jobs:
         self._pending.append(job)
         try:
             await job.delivered
+        except asyncio.CancelledError:
+            work.cancel()
+            raise
         finally:
             self._pending.remove(job)
-            work.cancel()
         return work.result()  # In virtual time this waits, with the clock held, for a thread that is behind.
 
     def deliver(self, now: float) -> None:

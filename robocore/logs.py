@@ -78,7 +78,15 @@ def _as_json(_: Any, __: str, event: EventDict) -> str:
     return json.dumps(to_plain(event))
 
 
-def configure_logging(level: str = "info") -> None:
+class _Direct:
+    def _write(self, line: str) -> None:
+        print(line, file=sys.stderr)
+
+    debug = info = warning = error = critical = _write
+
+
+def configure_logging(level: str = "info", *, threaded: bool = True) -> None:
+    """Tests do without the thread, so that each line is captured with the test that caused it."""
     processors: list[Processor] = [
         structlog.processors.add_log_level,
         _robot_time,
@@ -94,5 +102,5 @@ def configure_logging(level: str = "info") -> None:
     structlog.configure(
         processors,
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=lambda *_: _standard_error(),
+        logger_factory=lambda *_: _standard_error() if threaded else _Direct(),
     )

@@ -92,6 +92,11 @@ class ControlLoop(asyncio.SelectorEventLoop):
         """Real seconds since `moment` should have come. For statistics only: it differs from run to run."""
         return 0.0 if self._speed == math.inf else max(0.0, -self._wait_for(moment))
 
+    def skip_if_late(self, slack: float) -> None:
+        """Bring a real clock up to the wall, if it trails by more than `slack` seconds."""
+        if self.real and (late := self.lateness(self.time())) > slack:
+            self._now += round(late * self._speed * _NANOSECONDS)
+
     def settled(self) -> asyncio.Future[None]:
         """Resolves once everything else that happens at this instant has happened."""
         self._settling.append(future := self.create_future())
@@ -168,9 +173,8 @@ class ControlLoop(asyncio.SelectorEventLoop):
         if wait > 0:
             time.sleep(wait)
         self._now = due
-        if self.real and -wait > _SLACK:
-            self._now += round(-wait * self._speed * _NANOSECONDS)
-        elif not self.real and -wait > _PACE_SLACK:
+        self.skip_if_late(_SLACK)
+        if not self.real and -wait > _PACE_SLACK:
             self.pace(self._speed)
         return events
 

@@ -46,7 +46,7 @@ else:
 
         async with AsyncExitStack() as running:
             if not structlog.is_configured():  # Its default shows wall time, and a page for each exception.
-                configure_logging()
+                configure_logging(threaded=False)
                 running.callback(structlog.reset_defaults)
             yield start
         for sim in started:

@@ -1,4 +1,4 @@
-# A simulated Pioneer 3-AT with a laser. Include it, and add a world and a plan.
+# A simulated Pioneer 3-AT with an all-round laser. Include it, and add a world and a plan.
 version: 1
 name: pioneer
 
@@ -9,7 +9,7 @@ robot:
 
 devices:
   base: {driver: sim.differential}
-  lidar: {driver: sim.laser, beams: 720, rate_hz: 10, mount: [0.15, 0, 0]}
+  lidar: {driver: sim.laser, beams: 720, fov: 6.283, rate_hz: 10, mount: [0, 0, 0]}
   bumper: {driver: sim.bumper}
   battery: {driver: sim.battery}
   tracker: {driver: sim.pose}

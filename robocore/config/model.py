@@ -53,6 +53,8 @@ class GuardSettings(Settings):
     """The most seconds that the base takes to obey a command."""
     blind_speed: NonNegativeFloat = 0.15
     """The top speed in a direction that no guard sensor covers."""
+    walking_speed: NonNegativeFloat = 1.2
+    """m/s at which anything that a laser sees moving is taken to come at the robot. 0 ignores movement."""
     memory: NonNegativeFloat = 10.0
     """Seconds for which an obstacle that has passed out of a laser's view is still avoided."""
 

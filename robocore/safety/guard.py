@@ -6,7 +6,8 @@ from robocore.config import Config
 from robocore.geometry import STILL, Floats, Twist
 from robocore.safety.limits import braking_time
 from robocore.safety.surroundings import Surroundings
-from robocore.safety.sweep import TOO_NEAR, UNANSWERED, UNWATCHED, WATCHED, free_time
+from robocore.safety.sweep import TOO_NEAR, UNANSWERED, UNWATCHED, WATCHED, free_time, nearest_gap
+from robocore.safety.walkers import safe_speed
 
 _CREEP = 0.08
 """m/s at the outline. This slowly, the robot may come within a third of the margin."""
@@ -36,6 +37,10 @@ class Guard:
             if not self._settings.blind_speed:
                 return STILL, "no sensor looks in that direction"
             twist = twist.scaled(self._settings.blind_speed / twist.speed)
+        for moving, age in self._surroundings.moving(now):
+            twist = self._clear_of_walkers(twist, moving, age)
+            if twist == STILL:
+                return STILL, "something is moving close by"
         share, blocker = self._safe_share(twist, points, self._settings.margin)
         if blocker < 0:
             return twist, ""
@@ -50,6 +55,15 @@ class Guard:
         x, y = points[blocker]
         side = _SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
         return STILL, f"obstacle {side}, {math.hypot(x, y):.2f} m from the robot's centre"
+
+    def _clear_of_walkers(self, twist: Twist, moving: Floats, age: float) -> Twist:
+        outline, settings = self._outline, self._settings
+        gap = nearest_gap(moving, outline.vertices, outline.radius, outline.outer_radius) - settings.margin
+        allowed = safe_speed(gap, settings.walking_speed, self._reaction + age, self._limits.acceleration)
+        if (moving @ (twist.vx, twist.vy)).max() < 0:  # Making room must stay possible.
+            allowed = max(allowed, _CREEP)
+        edge_speed = twist.speed + abs(twist.omega) * outline.outer_radius
+        return twist.scaled(allowed / edge_speed) if edge_speed > allowed else twist
 
     def _safe_share(self, twist: Twist, points: Floats, margin: float) -> tuple[float, int]:
         outline, reaction, braking = self._outline, self._reaction, braking_time(twist, self._limits)

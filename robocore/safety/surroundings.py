@@ -1,15 +1,18 @@
 """What the range sensors see, brought up to the present by odometry."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from robocore.blackboard import Blackboard
+from robocore.config import Config
 from robocore.geometry import Floats, Pose, Twist
 from robocore.keys import Key, Sample
 from robocore.messages import SCAN, SONAR, Ranges, Scan
 from robocore.odometry import OdometryTrail
 from robocore.safety.sweep import UNWATCHED, sight, unseen
+from robocore.safety.walkers import MotionDetector
 
 _NOTHING = np.empty((0, 2))
 _MAX_REMEMBERED = 1500
@@ -26,8 +29,9 @@ def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]
 class _View:
     """One sensor's latest reading, and what has lately passed out of its sight. All in the `odom` frame."""
 
-    def __init__(self) -> None:
+    def __init__(self, motion: MotionDetector | None) -> None:
         self.sample: Sample[Ranges] | None = None
+        self.motion, self.moving = motion, _NOTHING
         self.points = _NOTHING
         self.stamps = np.empty(0)
 
@@ -41,18 +45,24 @@ class _View:
             kept = unseen(points, stamps, *eye, half_view, reach, sample.stamp - memory)[:_MAX_REMEMBERED]
             # What was too near to measure has no known place to remember, and may be dirt on the window.
             seen_at[reading.ranges[reading.ranges < np.inf] == -np.inf] = -np.inf
+            if self.motion:
+                self.moving = self.motion.moving(Sample(reading, sample.stamp), pose)
         self.sample = sample
         self.points = np.concatenate([pose.transform(reading.points), points[kept]])
         self.stamps = np.concatenate([seen_at, stamps[kept]])
 
 
 class Surroundings:
-    def __init__(
-        self, board: Blackboard, trail: OdometryTrail, keys: list[Key[Ranges]], reach: float, memory: float
-    ) -> None:
+    def __init__(self, config: Config, board: Blackboard, trail: OdometryTrail) -> None:
         self._board, self._trail = board, trail
-        self._views = {key: _View() for key in keys}
-        self._reach, self._memory = reach, memory
+        guard, limits, size = config.safety.guard, config.robot.limits, config.robot.outline.outer_radius
+        # Whoever is further off cannot meet the robot before it has stopped.
+        watch = size + (guard.walking_speed + limits.speed) * (limits.speed / limits.acceleration + 0.5)
+        self._views = {
+            key: _View(MotionDetector(watch) if guard.walking_speed else None)
+            for key in range_keys(board, guard.sensors)
+        }
+        self._reach, self._memory = size + 1.0, guard.memory
         self._cached: tuple[float, Floats] = (math.nan, _NOTHING)
 
     @property
@@ -72,6 +82,12 @@ class Surroundings:
             together = parts[0] if len(parts) == 1 else np.concatenate(parts)
             self._cached = now, self._trail.at(now).inverse().transform(together)
         return self._cached[1]
+
+    def moving(self, now: float) -> Iterator[tuple[Floats, float]]:
+        """Points (n, 2) in `base` that move by themselves, with their age in seconds. Call `points` first."""
+        for view in self._views.values():
+            if view.sample and len(view.moving):
+                yield self._trail.at(now).inverse().transform(view.moving), now - view.sample.stamp
 
     def sight(self, twist: Twist) -> int:
         """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""

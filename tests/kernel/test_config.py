@@ -53,7 +53,7 @@ def test_false_removes_a_device_and_a_new_driver_starts_afresh(write):
 def test_set_takes_yaml_and_reaches_into_lists(write):
     write("r.yaml", PIONEER)
     assembly = load("r.yaml", "devices.lidar.mount.1=-0.1", "start=[1, 2]", "name=a=b")
-    assert assembly.drivers["lidar"].settings.mount == (0.15, -0.1, 0)
+    assert assembly.drivers["lidar"].settings.mount == (0, -0.1, 0)
     assert (assembly.config.start, assembly.config.name) == ((1, 2, 0), "a=b")
 
 

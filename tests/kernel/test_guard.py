@@ -145,6 +145,16 @@ async def test_a_post_that_has_passed_behind_is_avoided_until_it_is_forgotten(pa
         assert sim.truth.collisions == collisions
 
 
+@pytest.mark.parametrize(("walking_speed", "collisions"), [(1.2, 0), (0, 1)])
+async def test_it_is_at_rest_before_someone_who_walks_at_it_arrives(walking_speed, collisions):
+    walker = {"radius": 0.25, "speed": 1.1, "route": [[8, 0], [-8, 0]]}
+    settings = {"sim.world.movers": [walker], "safety.guard.walking_speed": walking_speed}
+    async with rig(holding("base", Twist(0.7)), set=settings) as sim:
+        await sim.run_for(8)
+        assert sim.truth.pose.x > 1.5
+        assert sim.truth.collisions == collisions
+
+
 @pytest.mark.parametrize("mount", [0.15, 0, -0.15])
 @pytest.mark.parametrize(("half_angle", "value"), [(0.8, math.nan), (0.8, -math.inf), (4, -math.inf)])
 async def test_a_blinded_sector_ahead_is_not_a_clear_way(half_angle, value, mount):

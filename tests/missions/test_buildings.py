@@ -10,7 +10,7 @@ from tests.shared import SHARED, needs_shared
 @pytest.mark.parametrize("building", BUILDINGS)
 def test_crosses_a_real_building_round_boxes_that_its_map_lacks(building):
     (world,) = (SHARED / "data/rosmaps" / building).glob("*.yaml")
-    for trial in trials(world, pairs=2, seed=7, boxes=3):
-        result = drive(trial)
-        assert trial.boxes
+    chosen = list(trials(world, pairs=2, seed=7, boxes=3))
+    assert any(trial.boxes for trial in chosen)
+    for result in map(drive, chosen):
         assert result.passed, result

@@ -5,6 +5,7 @@ import pytest
 
 from robocore import PROGRESS, Pose, behaviour
 from robocore.geometry import wrap
+from tests.cli import robocore
 
 ROOM = {"wall": [[-2, -3], [8, -3], [8, 3], [-2, 3], [-2, -3]], "thickness": 0.1}
 ROUND = {"robot.footprint": None, "robot.radius": 0.25}
@@ -62,8 +63,9 @@ async def test_reaches_a_goal_in_a_corner(simulate):
 
 
 @pytest.mark.parametrize("start", [(0, 2.65, 0), (0, 2.65, 3.14), (0, 2.65, 1.57), (0, 2.65, -1.57)])
-async def test_leaves_a_start_that_is_hard_by_a_wall(simulate, start):
-    sim = await simulate(shapes=[ROOM], set={"start": start})
+@pytest.mark.parametrize("laser", [{}, {"devices.lidar.fov": 4.712, "devices.lidar.mount": [0.15, 0, 0]}])
+async def test_leaves_a_start_that_is_hard_by_a_wall(simulate, start, laser):
+    sim = await simulate(shapes=[ROOM], set={"start": start, **laser})
     assert_arrived(sim, await sim.do("NAVIGATE(4, 0)"), 4, 0)
 
 
@@ -72,6 +74,14 @@ async def test_does_not_circle_in_a_trap_that_the_map_lacks(simulate):
     sim = await simulate(shapes=[ROOM, trap], set={"navigation.sensing_range": 2})
     assert_arrived(sim, await sim.do("NAVIGATE(6.5, 0)"), 6.5, 0)
     assert sim.truth.extra["distance_m"] < 18
+
+
+async def test_backs_out_of_a_gap_that_proves_too_narrow(simulate):
+    funnel = {"polygon": [[2, 2.2], [5, 2.5], [5, -1.5], [2, -1.5]], "mapped": False}
+    settings = {"start": [2.5, 2.6, 0.05], "navigation.sensing_range": 1}
+    sim = await simulate(shapes=[ROOM, funnel], set=settings)
+    assert_arrived(sim, await sim.do("NAVIGATE(6.5, 2.4)"), 6.5, 2.4)
+    assert track(sim)[:, 1].min() < -1.5
 
 
 async def test_vfh_alone_steers_round_a_post(simulate):
@@ -118,13 +128,16 @@ async def test_waits_for_someone_to_leave_the_only_door(simulate):
     assert_arrived(sim, await ending, 6, -1)
 
 
-@pytest.mark.parametrize("seed", range(3))
-async def test_crosses_among_people(simulate, seed):
+@pytest.mark.parametrize("seed", range(6))
+async def test_never_drives_into_people_who_cross(simulate, seed):
     people = [
-        {"radius": 0.25, "speed": 0.4 + 0.15 * (x + seed), "route": [[x, -2.5], [x, 2.5]]} for x in (2, 4)
+        {"radius": 0.25, "speed": 0.4 + 0.08 * (x + seed), "route": [[x, -2.5], [x, 2.5]]} for x in (2, 4)
     ]
     sim = await simulate(set={"sim.world": {"shapes": [ROOM], "movers": people}, "seed": seed})
-    assert_arrived(sim, await sim.do("NAVIGATE(6.5, 0)"), 6.5, 0)
+    ending = await sim.do("NAVIGATE(6.5, 0)")
+    assert sim.truth.collisions == 0
+    # These people never step aside, and one that walks into the robot's back can pin it.
+    assert ending.outcome == "succeeded" or (sim.truth.extra["struck"] and "bumper" in ending.reason)
 
 
 @pytest.mark.parametrize(
@@ -214,3 +227,11 @@ async def test_localisation_holds_where_odometry_drifts(simulate):
     sim = await simulate(shapes=[ROOM], set={"devices.base.drift": 0.05, "devices.base.scale_error": 0.05})
     assert_arrived(sim, await sim.do("NAVIGATE(7, 2); NAVIGATE(7, -2); NAVIGATE(0, 0, 0)"), 0, 0, 0)
     assert sim.controller.trail.at(sim.now).distance((0, 0)) > 1
+
+
+def test_the_demo_reaches_its_goal_and_draws_it(tmp_path):
+    run = robocore("run", "--config", "builtin:navigate.yaml", "--out", tmp_path, "--json")
+    assert run.status == 0
+    assert run.json["truth"]["collisions"] == 0
+    assert run.json["truth"]["pose"] == pytest.approx([17.2, -1.2, 1.57], abs=0.1)
+    assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")

@@ -8,7 +8,7 @@ import numpy as np
 from robocore import Pose, Twist
 from robocore.config import Config
 from robocore.controls import approach_speed
-from robocore.geometry import Floats, wrap
+from robocore.geometry import Floats, Point, wrap
 from robocore.safety.sweep import free_time, nearest_gap
 from robocore_missions.navigation.settings import NavigationSettings
 from robocore_missions.navigation.terrain import Terrain
@@ -62,7 +62,7 @@ class VfhFollower:
             if free is not None and abs(wrap(free - bearing)) <= _MAX_DETOUR:
                 evading = pursue(free, window / 2, speed * window / distance, turn_rate)
                 twist = hand_over(following, evading, evading_share(gap, settings.near, settings.far))
-                return self._eased(twist, pose, obstacles)
+                return self._eased(twist, free, pose, obstacles)
         return None
 
     def _target(self, pose: Pose, route: RouteTracker, obstacles: Floats, gap: float) -> Pose:
@@ -74,37 +74,51 @@ class VfhFollower:
                 return target
         return pose.relative(Pose(*route.point_ahead(nearest)))
 
-    def room_to_move(self, pose: Pose, distance: float) -> float:
-        """As much of a straight move, backwards if negative, as the map's walls allow."""
-        return distance * self._clear_share(
-            Twist(distance), self._walls(pose, abs(distance)), self._wall_margin
+    def back_towards(self, pose: Pose, crumb: Point) -> Twist | None:
+        """A slow twist in reverse to a point behind, or None if the map has a wall in the way."""
+        behind = pose.relative(Pose(*crumb))
+        bearing = max(-0.6, min(0.6, math.atan2(-behind.y, -behind.x)))
+        ahead = pursue(bearing, math.hypot(behind.x, behind.y), _EASING_SPEED, self._limits.turn_rate)
+        twist = ahead._replace(vx=-ahead.vx)
+        return (
+            twist if self._clears(self._step(twist, _SWING), self._walls(pose), self._wall_margin) else None
         )
 
-    def _eased(self, twist: Twist, pose: Pose, obstacles: Floats) -> Twist | None:
+    def can_turn(self, obstacles: Floats) -> bool:
+        return bool(
+            nearest_gap(obstacles, np.zeros((1, 2)), 0.0, 0.0) > self._outline.outer_radius + self._margin
+        )
+
+    def _eased(self, twist: Twist, bearing: float, pose: Pose, obstacles: Floats) -> Twist | None:
         """A wider arc, if the turn would swing a corner into something. VFH takes the robot for a disc."""
-        outline = self._outline
-        if outline.outer_radius <= outline.half_width or not twist.omega:
+        if self._outline.outer_radius <= self._outline.half_width or not twist.omega:
             return twist
-        walls, side = self._walls(pose, _SWING), math.copysign(_EASING_SPEED, twist.omega)
+        walls, side = self._walls(pose), math.copysign(_EASING_SPEED, twist.omega)
+        # A turn on the spot is tried whole: one that is begun and cannot be finished wedges the robot.
+        wanted = (
+            self._step(twist, _SWING) if twist.vx else Twist(omega=math.copysign(abs(bearing) - 0.6, side))
+        )
+        arcs = (Twist(_EASING_SPEED, 0.0, side * bend) for bend in _BENDS)
         fallback = None
-        for arc in chain([twist], (Twist(_EASING_SPEED, 0.0, side * bend) for bend in _BENDS)):
-            swing = arc.scaled(_SWING / (arc.speed + abs(arc.omega) * outline.outer_radius))
-            if self._clear_share(swing, walls, self._wall_margin) == 1:
-                if self._clear_share(swing, obstacles, self._margin) == 1:
+        for arc, step in chain([(twist, wanted)], ((arc, self._step(arc, 2 * _SWING)) for arc in arcs)):
+            if self._clears(step, walls, self._wall_margin):
+                if self._clears(step, obstacles, self._margin):
                     return arc
                 fallback = fallback or arc  # What the sensors see, the guard will stop for.
         return fallback
 
-    def _walls(self, pose: Pose, beyond: float) -> Floats:
+    def _step(self, twist: Twist, metres: float) -> Twist:
+        """The twist that moves the outline this far along the same arc in one second."""
+        return twist.scaled(metres / (twist.speed + abs(twist.omega) * self._outline.outer_radius))
+
+    def _walls(self, pose: Pose) -> Floats:
         """The map's walls near the robot, in `base`. They matter because a laser may not see behind it."""
-        reach = self._outline.outer_radius + beyond + self._wall_margin
+        reach = self._outline.outer_radius + 2 * _SWING + self._wall_margin
         return pose.inverse().transform(self._terrain.walls_near(pose.point, reach))
 
-    def _clear_share(self, step: Twist, points: Floats, margin: float) -> float:
-        outline = self._outline
-        return float(
-            free_time(points, outline.vertices, outline.radius, outline.outer_radius, *step, 1, margin)[0]
-        )
+    def _clears(self, step: Twist, points: Floats, margin: float) -> bool:
+        shape = self._outline.vertices, self._outline.radius, self._outline.outer_radius
+        return bool(free_time(points, *shape, *step, 1.0, margin)[1] < 0)
 
 
 def _fence(corners: Floats) -> Floats:

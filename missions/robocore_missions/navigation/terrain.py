@@ -20,6 +20,8 @@ Clearance = NDArray[np.float32]
 _RUN_IN = 1.0
 """Metres of straight approach to a goal at which there is no room to turn."""
 _ESCAPE_COST = 20.0
+_WORTH_A_DETOUR = 50.0
+"""Metres that the robot goes round rather than squeeze past something that the map lacks."""
 
 
 class Goal(NamedTuple):
@@ -104,8 +106,30 @@ def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Wa
             else "no way there is wide enough"
         )
         return NoWay(f"the goal {goal} is cut off: {why}")
+    if len(obstacles) and (clearance[tuple(cells.T)] < inflation.tight).any():
+        roomy = _without_squeezes(terrain, cost, clearance, obstacles, [start, end])
+        detour = astar(roomy, grid.cell(start), grid.cell(tuple(tail[0])))
+        if detour is not None and (len(detour) - len(cells)) * grid.resolution < _WORTH_A_DETOUR:
+            cost, cells = roomy, detour
     points = np.concatenate([[start], grid.to_world(smooth_path(cost, cells))[1:-1], tail])
     return Way(points, _room_at(grid, clearance, points))
+
+
+def _without_squeezes(
+    terrain: Terrain, cost: Clearance, clearance: Clearance, obstacles: Cells, ends: list[Point]
+) -> Clearance:
+    """The cost map less the gaps beside new obstacles in which the robot could not turn.
+
+    Their far side is unseen, so such a gap may prove too narrow once the robot is in it.
+    """
+    tight = terrain.inflation.tight
+    from_obstacles = np.full_like(clearance, np.inf)
+    stamp_obstacles(from_obstacles, obstacles, terrain.grid.resolution, 2 * tight)
+    squeeze = (clearance < tight) & (from_obstacles < 1.5 * tight)
+    for end in ends:
+        if squeeze[terrain.grid.cell(end)]:
+            squeeze[terrain.window(end, tight)] = False
+    return np.where(squeeze, np.float32(np.inf), cost)
 
 
 def _refusal(terrain: Terrain, what: str, point: Point) -> str:

@@ -1,6 +1,7 @@
 """Driving to one goal: following the route, getting unstuck, and the last turn."""
 
 import math
+from collections import deque
 
 from robocore import DRIVE, PROGRESS, MissionFailed, Pose, Progress, Robot
 from robocore.controls import BaseControl
@@ -14,6 +15,8 @@ _PROGRESS = 0.15
 """Metres that count as having got somewhere."""
 _SAME_PLACE = 1.0
 _BACK_OFF = 0.25
+_MAX_REVERSING, _GIVE_UP_REVERSING = 2.0, 2.0
+"""Metres, and seconds without moving."""
 _ATTEMPTS = 3
 
 
@@ -26,6 +29,7 @@ class Trip:
         self._follower = VfhFollower(robot.config, settings, terrain)
         self._odometer_at_start = robot.odometry.distance
         self._stuck_at: list[Pose] = []
+        self._crumbs: deque[Pose] = deque(maxlen=30)
 
     @property
     def recoveries(self) -> int:
@@ -66,6 +70,7 @@ class Trip:
             if pose.distance(anchor) > _PROGRESS or waited > allowed:
                 if waited > allowed:
                     await self._recover(hindrance)
+                self._crumbs.append(robot.pose)
                 anchor, waited, hindrance = robot.pose, 0.0, ""
 
     def _arrived(self, pose: Pose) -> bool:
@@ -99,10 +104,28 @@ class Trip:
             self.router.sightings.mark(
                 self.router.route.point_ahead(reach)
             )  # Try another way, if there is one.
-        for distance in (-_BACK_OFF, _BACK_OFF):
-            if robot.pose.distance(pose) < _BACK_OFF / 5:
-                await base.move(self._follower.room_to_move(robot.pose, distance), speed=0.1)
+        await self._back_out()
+        if robot.pose.distance(pose) < _BACK_OFF / 5:
+            await base.move(_BACK_OFF, speed=0.1)
         await self.router.replan(base)
+
+    async def _back_out(self) -> None:
+        """Reverse along the robot's own track: a little, and then on until there is room to turn."""
+        robot, crumbs, began = self._robot, self._crumbs, self._robot.pose
+        anchor, waited = began, 0.0
+        while waited < _GIVE_UP_REVERSING and (moved := robot.pose.distance(began)) < _MAX_REVERSING:
+            if moved >= _BACK_OFF and self._follower.can_turn(robot.obstacles()):
+                break
+            pose = robot.pose
+            while crumbs and pose.relative(crumbs[-1]).x > -_BACK_OFF:
+                crumbs.pop()
+            crumb = crumbs[-1] if crumbs else pose.compose(Pose(-1.0))
+            self._base.command(self._follower.back_towards(pose, crumb.point) or STILL)
+            await self._base.tick()
+            waited += 0.0 if robot.board[DRIVE].halted else robot.config.period
+            if pose.distance(anchor) > _BACK_OFF / 5:
+                anchor, waited = pose, 0.0
+        await self._base.brake()
 
     async def _face_heading(self) -> None:
         robot, heading, tolerance = self._robot, self._goal.heading, self._settings.heading_tolerance
