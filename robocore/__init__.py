@@ -3,12 +3,13 @@
 from robocore.behaviours import behaviour
 from robocore.config import BadSetting, Settings
 from robocore.devices import Actuator, Base, Device, Driver
-from robocore.errors import DeviceError, InputError, MissionFailed, RobocoreError
+from robocore.errors import DeviceError, InputError, MissionAborted, MissionFailed, RobocoreError
 from robocore.geometry import Pose, Twist
 from robocore.keys import Key
 from robocore.messages import (
     BATTERY,
     BUMPER,
+    CLIMATE,
     MAP,
     ODOMETRY,
     POSE,
@@ -19,19 +20,21 @@ from robocore.messages import (
     SONAR,
     Battery,
     Bumper,
+    Climate,
     Odometry,
     Progress,
     Route,
     Scan,
     Sonar,
 )
-from robocore.missions import mission
+from robocore.missions import complex_mission, mission
 from robocore.robot import Robot
 from robocore.safety.state import DRIVE
 
 __all__ = [
     "BATTERY",
     "BUMPER",
+    "CLIMATE",
     "DRIVE",
     "MAP",
     "ODOMETRY",
@@ -46,11 +49,13 @@ __all__ = [
     "Base",
     "Battery",
     "Bumper",
+    "Climate",
     "Device",
     "DeviceError",
     "Driver",
     "InputError",
     "Key",
+    "MissionAborted",
     "MissionFailed",
     "Odometry",
     "Pose",
@@ -63,5 +68,6 @@ __all__ = [
     "Sonar",
     "Twist",
     "behaviour",
+    "complex_mission",
     "mission",
 ]

@@ -16,7 +16,7 @@ class Claimant:
     """A behaviour, as the arbiter knows it."""
 
     name: str
-    rank: int
+    rank: float
     """Its layer's place in the config: 0 is the highest."""
     displaced: Callable[[], None] = lambda: None
     """Called once another behaviour has taken an actuator from it."""

@@ -14,13 +14,11 @@ from robocore.faults import describe
 from robocore.files.yaml_document import Document, KeyPath
 from robocore.keys import Key
 from robocore.messages import BUMPER, ODOMETRY, SCAN, SONAR
-from robocore.missions import Executive
+from robocore.missions import Executive, Plan
 from robocore.plugins import Plugins, settings_model
 from robocore.services import Service
 
 S = TypeVar("S", bound=Service)
-
-MISSION_LAYER = "mission"
 
 _EXAMPLES = {"devices": "{lidar: {driver: sim.laser}}", "behaviours": "{back_off: {layer: reflex}}"}
 
@@ -39,8 +37,8 @@ class Assembly:
         self.document, self.out = document, out
         self.plugins = Plugins()
         self.services: dict[str, Service] = {}
-        self.executive: Executive | None = None
-        """Set once a plan is loaded."""
+        self.plan: Plan | None = None
+        """What a run starts with."""
         sections = self.plugins.services.names()
         elsewhere = ["include", "devices", "behaviours", *sections]
         own = {key: value for key, value in document.data.items() if key not in elsewhere}
@@ -75,6 +73,10 @@ class Assembly:
     def simulated(self) -> bool:
         return all(driver.simulated for driver in self.drivers.values())
 
+    @property
+    def ends_with_plan(self) -> bool:
+        return self.plan is not None and not any(each.keeps_running for each in self.services.values())
+
     def driver_types(self) -> dict[str, type[Driver]]:
         return self._driver_types
 
@@ -101,20 +103,17 @@ class Assembly:
             elif isinstance(need, Key) and need not in written and not self.publishers(need):
                 raise BadSetting(f"needs '{need.name}', which no device or behaviour in this config provides")
 
-    def load_plan(self, text: str, place: Place) -> list[str]:
-        if MISSION_LAYER not in self.config.layers:
-            raise complaint(self.document, ("layers",), f"plans need a layer named '{MISSION_LAYER}'")
+    def load_plan(self, text: str, place: Place) -> Plan:
         with blaming(self.document, ("control",)):
             executive = self.service(self.plugins.services.get("control"))
         assert isinstance(executive, Executive)
         try:
-            steps = executive.load(text, place)
+            self.plan = executive.load(text, place)
         except InputError:
             raise
         except Exception as error:  # A mission's annotations are the user's code.
             raise InputError(describe("checking the plan", error), place) from None
-        self.executive = executive
-        return steps
+        return self.plan
 
     @contextmanager
     def _running(self, who: str, at: KeyPath) -> Iterator[None]:

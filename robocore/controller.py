@@ -3,13 +3,14 @@
 import asyncio
 import math
 from collections.abc import Callable, Coroutine
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any
 
 import structlog
 
 from robocore.arbiter import Arbiter
-from robocore.assembly import MISSION_LAYER, Assembly
+from robocore.assembly import Assembly
 from robocore.behaviours import supervise
 from robocore.blackboard import Blackboard
 from robocore.controls import is_at_rest
@@ -19,18 +20,17 @@ from robocore.faults import describe, root_cause
 from robocore.jobs import Jobs
 from robocore.loop import control_loop
 from robocore.messages import BUMPER, ODOMETRY, SCAN
-from robocore.missions import Ending, Executive
+from robocore.missions import Ending, Plan
 from robocore.odometry import OdometryTrail
 from robocore.robot import Robot
 from robocore.safety.gate import Channel, Gate
 from robocore.safety.guard import Guard
+from robocore.safety.limits import longest_braking
 from robocore.safety.sensors import SensorWatch
 from robocore.safety.surroundings import Surroundings
 from robocore.scopes import GRACE, Scope, current_scope
+from robocore.services import Service
 from robocore.ticks import Beat, LoopStats
-
-_MAX_COAST = 3.0
-"""Seconds to keep repeating the stop, after the end, while the robot still rolls."""
 
 
 class Controller:
@@ -42,6 +42,7 @@ class Controller:
         self.board = Blackboard(self.loop.time)
         channels = {}
         for name, driver in assembly.drivers.items():
+            driver.device.board = self.board
             for key in driver.publishes:
                 self.board.attach(key, name)
             if isinstance(driver, Actuator):
@@ -61,6 +62,8 @@ class Controller:
         """The exception that ended the run, if one did."""
         self.armed_at: float | None = None
         self._opened: list[Driver] = []
+        self._serving: list[Service] = []
+        self._calendar_start = (self.config.calendar_start or datetime.now(UTC)).astimezone(UTC)
         self._machinery, self._behaviours = Scope("kernel"), Scope("behaviours")
         self._log = structlog.get_logger()
 
@@ -77,7 +80,8 @@ class Controller:
     async def __aexit__(self, *_: object) -> None:
         self.end(Ending("aborted", "the controller was closed"))
         await self._behaviours.end()
-        deadline = self.loop.time() + _MAX_COAST
+        # The stop is repeated for as long as the robot may still be rolling.
+        deadline = self.loop.time() + longest_braking(self.config.robot.limits)
         while self.armed_at is not None and self.loop.time() < deadline:
             await asyncio.sleep(self.config.period)
             if is_at_rest(self.trail.twist):
@@ -111,8 +115,29 @@ class Controller:
     def robot(self, name: str, layer: str) -> Robot:
         return Robot(self, name, layer)
 
-    def start_plan(self, executive: Executive) -> asyncio.Task[Ending]:
-        return self._behaviours.start(executive.run(self.robot(MISSION_LAYER, MISSION_LAYER)))
+    def calendar(self) -> datetime:
+        """The date and time in UTC. On a robot it can step, so control never reads it."""
+        if self.loop.real and not self.config.calendar_start:
+            return datetime.now(UTC)
+        return self._calendar_start + timedelta(seconds=self.loop.time())
+
+    def start_plan(self, plan: Plan) -> asyncio.Task[Ending]:
+        async def run() -> Ending:
+            await self._start_services()  # A plan that is loaded late may have brought some.
+            return await plan.run()
+
+        return self._behaviours.start(run())
+
+    async def _start_services(self) -> None:
+        new = {name: each for name, each in self.assembly.services.items() if each not in self._serving}
+        self._serving += new.values()
+        for name, service in new.items():
+            await service.prepare(self.robot(name, self.config.layers[-1]))
+        for name, service in new.items():
+            if service.observe not in self.observers:
+                self.observers.append(service.observe)
+            work = partial(service.run, self.robot(name, self.config.layers[-1]))
+            self._behaviours.start(self._guarded(f"service {name}", work))
 
     async def _start(self) -> None:
         for name, driver in self.assembly.drivers.items():
@@ -124,8 +149,7 @@ class Controller:
             if self.loop.time() >= deadline:
                 raise DeviceError(self.sensors.describe(stale, self.loop.time()))
             await self.beat.next()
-        for name, service in self.assembly.services.items():
-            await service.prepare(self.robot(name, self.config.layers[-1]))
+        await self._start_services()
         for behaviour, layer, on_displaced, settings in self.assembly.behaviours:
             robot = self.robot(behaviour.name, layer)
             self._behaviours.start(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Generic, NoReturn, Self, TypeVar
 
 from robocore.arbiter import Arbiter, Claim
 from robocore.geometry import STILL, Pose, Twist
+from robocore.safety.limits import longest_braking
 from robocore.safety.state import DRIVE
 from robocore.scopes import current_scope
 
@@ -18,7 +19,6 @@ C = TypeVar("C")
 
 _CLOSE_ENOUGH = 0.005
 _PATIENCE = 2.0
-_MAX_BRAKING = 3.0
 
 
 class Control(Generic[T]):
@@ -116,7 +116,8 @@ class BaseControl(Control[Twist]):
 
     async def brake(self) -> None:
         """Slow down within the limits, until the robot stands still."""
-        for _ in range(round(_MAX_BRAKING * self._robot.config.rate_hz)):
+        config = self._robot.config
+        for _ in range(round(longest_braking(config.robot.limits) * config.rate_hz)):
             self.command(STILL)
             await self.tick()
             if self._robot.board[DRIVE].stop and is_at_rest(self._robot.odometry.twist):

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import structlog
 
+from robocore.blackboard import Blackboard
 from robocore.config import Settings
 from robocore.geometry import STILL, Twist
 from robocore.keys import Key, Sample
@@ -31,6 +32,11 @@ class Device:
         self.config = host.config
         self.log = structlog.get_logger(device=name)
         self.inbox: deque[tuple[Key[Any], Sample[Any]]] = deque(maxlen=_INBOX)
+        self.board: Blackboard | None = None
+
+    def latest(self, key: Key[T]) -> Sample[T] | None:
+        """A value from the blackboard, for a setting that behaviours work out. Never for a command."""
+        return self.board.sample(key) if self.board else None
 
     @property
     def now(self) -> float:

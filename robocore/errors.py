@@ -36,7 +36,22 @@ class DeviceError(RobocoreError):
 
 
 class MissionFailed(RobocoreError):
-    """A mission cannot reach its end. The message is the reason that the operator reads."""
+    """A mission cannot reach its end. The message is the reason that the operator reads.
+
+    `passing` says that time may mend it, as it does a low battery, so that a scheduled plan is tried again.
+    """
+
+    def __init__(self, reason: str, *, by: str = "", reading: str = "", passing: bool = False) -> None:
+        super().__init__(reason)
+        self.by, self.reading, self.passing = by, reading, passing
+
+
+class MissionAborted(MissionFailed):
+    """An operator or a reactive process ended a mission: who, why, and at what reading."""
+
+    def __init__(self, by: str, why: str, reading: str = "", *, passing: bool = False) -> None:
+        reason = f"aborted by {by}: {why}" + (f" (reading {reading})" if reading else "")
+        super().__init__(reason, by=by, reading=reading, passing=passing)
 
 
 def nearest_name(wrong: str, valid: Iterable[str]) -> str:

@@ -12,10 +12,12 @@ class Key(Generic[T]):
 
     name: str
     type: type[T]
+    lasting: bool = False
+    """True if a value holds however old it is, as a map does, so that silence is no fault."""
 
     def of(self, device: str) -> "Key[T]":
         """This key as one device writes it. The plain key is that of the first such device in the config."""
-        return Key(f"{device}/{self.name}", self.type)
+        return Key(f"{device}/{self.name}", self.type, self.lasting)
 
 
 class Sample(NamedTuple, Generic[T]):

@@ -1,10 +1,11 @@
 """Missions: the steps that plans are made of, and the kernel's view of whoever runs them."""
 
-from collections.abc import Callable, Coroutine
+import inspect
+from collections.abc import Callable, Coroutine, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from robocore.behaviours import Need, RobotFunction, require_robot_coroutine
+from robocore.behaviours import Need, RobotFunction, require_robot_coroutine, require_tuples
 from robocore.errors import Place
 from robocore.services import Service
 
@@ -24,33 +25,75 @@ class Mission:
     function: RobotFunction
     name: str
     needs: tuple[Need, ...] = ()
+    background: bool = False
+    check: Callable[..., Iterable[Need] | None] | None = None
 
     def __call__(self, robot: "Robot", *args: Any, **kwargs: Any) -> Coroutine[Any, Any, Any]:
         return self.function(robot, *args, **kwargs)
 
 
-def mission(name: str | None = None, *, needs: tuple[Need, ...] = ()) -> Callable[[RobotFunction], Mission]:
-    """Make a mission of `async def f(robot, argument: type, ...)`; plans call it by its name in capitals.
+@dataclass(frozen=True)
+class ComplexMission:
+    function: Callable[..., str]
+    name: str
+
+
+def mission(
+    name: str | None = None,
+    *,
+    needs: tuple[Need, ...] = (),
+    background: bool = False,
+    check: Callable[..., Iterable[Need] | None] | None = None,
+) -> Callable[[RobotFunction], Mission]:
+    """Make a simple mission of `async def f(robot, argument: type, ...)`. Plans call it by its name.
 
     It fails by raising `MissionFailed`, and may return a dictionary of findings for the summary's `result`.
+    One in the `background` runs beside the steps after it, until `STOP_` and its name cancels it.
+    `check(host, argument, ...)` is called before anything moves: it raises `BadSetting` for arguments that
+    cannot work, and may return further needs.
     """
     if callable(name):
         raise TypeError("write @mission(), with the brackets")
+    require_tuples(needs=needs)
 
     def decorate(function: RobotFunction) -> Mission:
         require_robot_coroutine(function)
-        return Mission(function, (name or function.__name__).upper(), needs)
+        return Mission(function, (name or function.__name__).upper(), needs, background, check)
 
     return decorate
+
+
+def complex_mission(name: str | None = None) -> Callable[[Callable[..., str]], ComplexMission]:
+    """Make a complex mission of `def f(host, argument: type, ...)`, which returns the text of a plan."""
+    if callable(name):
+        raise TypeError("write @complex_mission(), with the brackets")
+
+    def decorate(function: Callable[..., str]) -> ComplexMission:
+        if inspect.iscoroutinefunction(function) or not inspect.signature(function).parameters:
+            raise TypeError(f"{function.__name__} must be written 'def {function.__name__}(host, ...)'")
+        return ComplexMission(function, (name or function.__name__).upper())
+
+    return decorate
+
+
+class Plan(NamedTuple):
+    """A checked plan, to be run once."""
+
+    steps: list[str]
+    """Its simple missions, as text."""
+    outline: dict[str, Any]
+    """Its tree: each node has a `mission` and `children`."""
+    run: Callable[[], Coroutine[Any, Any, Ending]]
 
 
 class Executive(Service):
     """Mission control: the service named `control`."""
 
-    def load(self, text: str, place: Place) -> list[str]:
-        """Check a plan and keep it to be run. Gives its simple missions as text, or raises `InputError`."""
+    def load(self, text: str, place: Place) -> Plan:
+        """Raises `InputError` for a plan that cannot work."""
         raise NotImplementedError
 
-    async def run(self, robot: "Robot") -> Ending:
-        """Carry out the plan that was loaded."""
+    @property
+    def busy(self) -> bool:
+        """True while a plan runs."""
         raise NotImplementedError

@@ -13,7 +13,7 @@ from robocore.config import BadSetting, Settings
 from robocore.devices import Driver
 from robocore.errors import InputError, Place, nearest_name
 from robocore.faults import where_raised
-from robocore.missions import Mission
+from robocore.missions import ComplexMission, Mission
 from robocore.services import Service
 
 T = TypeVar("T")
@@ -27,7 +27,7 @@ def _installed(group: str) -> tuple[EntryPoint, ...]:
 class Registry(Generic[T]):
     """Things of one kind by name. An installed one is imported only when it is asked for."""
 
-    def __init__(self, kind: str, expected: type) -> None:
+    def __init__(self, kind: str, *expected: type) -> None:
         self.kind, self._expected = kind, expected
         self.installed = {entry.name: entry for entry in _installed(f"{kind}s")}
         self.own: dict[str, T] = {}
@@ -61,14 +61,14 @@ class Plugins:
     def __init__(self) -> None:
         self.drivers: Registry[type[Driver]] = Registry("driver", Driver)
         self.behaviours: Registry[Behaviour] = Registry("behaviour", Behaviour)
-        self.missions: Registry[Mission] = Registry("mission", Mission)
+        self.missions: Registry[Mission | ComplexMission] = Registry("mission", Mission, ComplexMission)
         self.services: Registry[type[Service]] = Registry("service", Service)
 
     def add(self, value: object) -> None:
         """Register a behaviour, a mission or a driver class. It hides an installed one of the same name."""
         if isinstance(value, Behaviour):
             self.behaviours.own[value.name] = value
-        elif isinstance(value, Mission):
+        elif isinstance(value, Mission | ComplexMission):
             self.missions.own[value.name] = value
         elif isinstance(value, type) and issubclass(value, Driver):
             self.drivers.own[value.__name__] = value

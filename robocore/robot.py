@@ -1,13 +1,16 @@
 """The robot as one behaviour or mission sees it."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+import copy
+from collections.abc import Awaitable, Callable, Coroutine, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import structlog
 
-from robocore.arbiter import Arbiter, Claimant
+from robocore.arbiter import Arbiter, Claim, Claimant
 from robocore.controls import BaseControl, Claimable, Control
 from robocore.errors import RobocoreError, nearest_name
 from robocore.geometry import Floats, Pose
@@ -34,11 +37,23 @@ class Robot:
         """The keys of the sensors behind `obstacles`."""
         self.claimant = Claimant(name, self.config.layers.index(layer))
         self.log = structlog.get_logger(behaviour=name)
+        self._on_child_error: Callable[[BaseException], None] = self.fault
 
     @property
     def now(self) -> float:
         """Seconds on the robot's monotonic clock. `asyncio.sleep` and `asyncio.timeout` use the same one."""
         return self._controller.loop.time()
+
+    @property
+    def calendar(self) -> datetime:
+        """The date and time in UTC, for schedules and reports. It can step: never use it for control."""
+        return self._controller.calendar()
+
+    @property
+    def ended_because(self) -> str | None:
+        """Why the run has ended, for clean-up that wants to say so."""
+        ended = self._controller.ended
+        return ended.result().reason if ended.done() else None
 
     @property
     def pose(self) -> Pose:
@@ -94,6 +109,27 @@ class Robot:
         """Stop the motors and end the run as failed, as an uncaught exception would."""
         self._controller.fault(who or f"behaviour {self.name}", error)
 
+    def on_layer(self, name: str, layer: str) -> "Robot":
+        """The robot under another name and priority, for a service that starts work of its own."""
+        return Robot(self._controller, name, layer)
+
+    def handling(self, on_child_error: Callable[[BaseException], None]) -> "Robot":
+        """The same robot, but an exception in a child that it spawns goes to this function."""
+        twin = copy.copy(self)
+        twin._on_child_error = on_child_error
+        return twin
+
+    @contextmanager
+    def suppressing(self, reason: str) -> Iterator[None]:
+        """Keep every actuator from this layer and those below it. Higher layers still act."""
+        claimant = Claimant(f"{self.name} (held)", self.claimant.rank - 0.5)
+        with ExitStack() as stack:
+            for channel in self._controller.gate.channels.values():
+                claim: Claim[Any] = Claim(claimant, reason)
+                channel.arbiter.add(claim)
+                stack.callback(channel.arbiter.remove, claim)
+            yield
+
     def _arbiter(self, name: str) -> Arbiter[Any]:
         channels = self._controller.gate.channels
         if name not in channels:
@@ -102,4 +138,4 @@ class Robot:
 
     def _child_done(self, task: asyncio.Task[Any]) -> None:
         if not task.cancelled() and (error := task.exception()):
-            self.fault(error)
+            self._on_child_error(error)

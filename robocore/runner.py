@@ -16,7 +16,7 @@ from robocore.controller import Controller
 from robocore.errors import InputError, Place
 from robocore.files.atomic import replacing, save_atomically
 from robocore.loop import ControlLoop
-from robocore.missions import Ending
+from robocore.missions import Ending, Executive
 from robocore.report import Reporter
 from robocore.signals import ending_on_signals
 
@@ -45,7 +45,7 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     loop = controller.loop
 
     def end_with_plan(plan: asyncio.Task[Ending]) -> None:
-        if not plan.cancelled():
+        if assembly.ends_with_plan and not plan.cancelled():
             controller.end(plan.result())
 
     # Set aside what start-up made, so that the collector never pauses the loop to look through it.
@@ -54,9 +54,10 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
         async with controller:
             started = time.monotonic()
-            if assembly.executive and not controller.ended.done():
-                controller.start_plan(assembly.executive).add_done_callback(end_with_plan)
-            await asyncio.wait([controller.ended])
+            if assembly.plan and not controller.ended.done():
+                controller.start_plan(assembly.plan).add_done_callback(end_with_plan)
+            await asyncio.wait([controller.ended], timeout=assembly.config.duration)
+            controller.end(_out_of_time(assembly))
             time_s, wall_s = loop.time(), time.monotonic() - started
         summary = reporter.summary(time_s, wall_s)
         if assembly.out:  # Before the watcher closes, since that waits for the terminal.
@@ -71,7 +72,14 @@ def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
     elif isinstance(config.speed, float):
         loop.pace(config.speed)
     else:
-        loop.pace(math.inf if config.speed or assembly.executive else 1.0)
+        loop.pace(math.inf if config.speed or config.duration or assembly.ends_with_plan else 1.0)
+
+
+def _out_of_time(assembly: Assembly) -> Ending:
+    busy = any(isinstance(each, Executive) and each.busy for each in assembly.services.values())
+    return Ending(
+        "aborted" if busy else "succeeded", f"the run's {assembly.config.duration or 0:g} s are over"
+    )
 
 
 def _prepare_folder(out: Path) -> None:

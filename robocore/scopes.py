@@ -18,13 +18,13 @@ _current: ContextVar["Scope | None"] = ContextVar("scope", default=None)
 class Scope:
     """Owns the tasks, claims and inner scopes made while it is current."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, parent: "Scope | None" = None) -> None:
         self.name = name
         self.closed = False
         # Dictionaries stand in for sets, whose order would differ from run to run.
         self._tasks: dict[asyncio.Task[Any], None] = {}
         self._undo: dict[Callable[[], None], None] = {}
-        self._parent = current_scope()
+        self._parent = parent or current_scope()
         if self._parent and not self._parent.closed:
             self._parent.on_close(self.close)
 

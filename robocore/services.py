@@ -25,6 +25,14 @@ class Host(Protocol):
     plugins: "Plugins"
     out: Path | None
     """The folder for this run's files, if it keeps any."""
+    actuators: dict[str, str]
+    """The device behind each actuator."""
+    required: dict[str, float]
+    """The devices whose silence stops the robot, with their time-outs."""
+
+    @property
+    def simulated(self) -> bool:
+        """True if no device is real."""
 
     def service(self, kind: type[S]) -> S:
         """The run's one service of this kind, made on first use."""
@@ -49,6 +57,8 @@ class Service:
     settings: Settings
     on_demand: ClassVar[bool] = False
     """True if its section alone does not start it: a driver or mission must ask for it."""
+    keeps_running: ClassVar[bool] = False
+    """True if it brings work of its own, as a schedule does, so that the run goes on after its plan."""
 
     def __init__(self, settings: Settings, host: Host) -> None:
         self.settings = settings
@@ -59,6 +69,9 @@ class Service:
 
     async def prepare(self, robot: "Robot") -> None:
         """Called once the devices have first reported, before the motors are armed."""
+
+    async def run(self, robot: "Robot") -> None:
+        """Runs from arming to the end of the run, like a behaviour on the lowest layer."""
 
     def observe(self, now: float) -> None:
         """Called at the end of every control tick."""

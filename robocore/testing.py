@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from robocore.assembly import Assembly
 from robocore.behaviours import Behaviour
@@ -12,10 +12,12 @@ from robocore.config.settings import resolve_path
 from robocore.controller import Controller
 from robocore.devices import Driver
 from robocore.errors import InputError, Place
-from robocore.missions import Ending, Mission
+from robocore.missions import ComplexMission, Ending, Mission
 from robocore.report import Reporter
 from robocore.safety.state import DRIVE, DriveState
-from robocore.services import Simulator, Truth
+from robocore.services import Service, Simulator, Truth
+
+S = TypeVar("S", bound=Service)
 
 __tracebackhide__ = True
 """pytest then shows a failure at the user's line."""
@@ -66,10 +68,11 @@ class Sim:
 
     def start(self, plan: str) -> asyncio.Task[Ending]:
         """Start a plan, and let the test go on."""
-        assembly = self.controller.assembly
-        assembly.load_plan(plan, Place("plan"))
-        assert assembly.executive
-        return self.controller.start_plan(assembly.executive)
+        return self.controller.start_plan(self.controller.assembly.load_plan(plan, Place("plan")))
+
+    def service(self, kind: type[S]) -> S:
+        """One of the run's services, such as mission control."""
+        return self.controller.assembly.service(kind)
 
     async def do(self, plan: str, timeout: float = 3600.0) -> Ending:
         """Run a plan to its end, and give its `outcome` and `reason`."""
@@ -141,7 +144,7 @@ def assemble_for_test(
     settings: Mapping[str, Any],
 ) -> Assembly:
     for extra in extras:
-        if not isinstance(extra, Behaviour | Mission) and not (
+        if not isinstance(extra, Behaviour | Mission | ComplexMission) and not (
             isinstance(extra, type) and issubclass(extra, Driver)
         ):
             name = getattr(extra, "__name__", extra)

@@ -16,26 +16,26 @@ _MAX_PLAN_BYTES = 2**20
 
 def assemble(
     config: Path, overrides: list[Override], do: str | None, plan: Path | None, out: Path | None = None
-) -> tuple[Assembly, list[str]]:
-    """The robot, and its plan as simple missions. The flags' plan comes before the config's."""
+) -> Assembly:
+    """The robot, with its plan loaded. The flags' plan comes before the config's."""
     if do is not None and plan is not None:
         raise InputError("give a plan with --do or with --plan, not both")
     document = read_config(config, overrides)
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the result.
         assembly = Assembly(document, out=out)
         if do is not None:
-            return assembly, assembly.load_plan(do, Place("--do"))
-        if plan is not None:
+            assembly.load_plan(do, Place("--do"))
+        elif plan is not None:
             text = InputFile(resolve_path(plan)).read_text(_MAX_PLAN_BYTES)
-            return assembly, assembly.load_plan(text, Place(str(plan)))
-        if assembly.config.plan is not None:
-            return assembly, _load_own_plan(assembly, assembly.config.plan)
-    return assembly, []
+            assembly.load_plan(text, Place(str(plan)))
+        elif assembly.config.plan is not None:
+            _load_own_plan(assembly, assembly.config.plan)
+    return assembly
 
 
-def _load_own_plan(assembly: Assembly, text: str) -> list[str]:
+def _load_own_plan(assembly: Assembly, text: str) -> None:
     try:
-        return assembly.load_plan(text, Place("plan"))
+        assembly.load_plan(text, Place("plan"))
     except InputError as error:
         if error.place is None or error.place.source != "plan":
             raise

@@ -41,6 +41,9 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="Keep summary.json, run.png and more.")
     ] = None,
     start: Annotated[str | None, typer.Option(metavar="X,Y,THETA", help="Where the robot starts.")] = None,
+    duration: Annotated[
+        float | None, typer.Option("--for", metavar="SECONDS", help="End the run after this long.")
+    ] = None,
     world: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A ROS map or obstacle CSV.", rich_help_panel=_SIM)
     ] = None,
@@ -73,7 +76,8 @@ def run(
 
         configure_logging(log_level.value)
         overrides = _overrides(world, start, seed, speed, settings or [], fault or [])
-        assembly, _ = assemble(config, overrides, do, plan, out)
+        overrides += [] if duration is None else [Override("duration", duration, "--for")]
+        assembly = assemble(config, overrides, do, plan, out)
     if (world or fault) and "sim" not in assembly.services:
         raise InputError("--world and --fault are for the simulator, and this config has no simulated device")
 
@@ -88,7 +92,8 @@ def run(
     else:
         stdout.print(summary_panel(summary | {"files": sorted(name for name, *_ in _files(out) - before)}))
     # Stopping a robot that had nothing to finish is no failure.
-    idle_stop = summary["outcome"] == "aborted" and assembly.executive is None
+    cut_short = any(step["reason"].endswith(summary["reason"]) for step in summary["steps"][-1:])
+    idle_stop = summary["outcome"] == "aborted" and not assembly.ends_with_plan and not cut_short
     raise typer.Exit(0 if summary["outcome"] == "succeeded" or idle_stop else 1)
 
 

@@ -3,7 +3,15 @@
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    AwareDatetime,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    field_validator,
+    model_validator,
+)
 
 from robocore.config.settings import BadSetting, PathSetting, PoseSetting, Settings
 from robocore.geometry import ORIGIN, Footprint, Point
@@ -86,6 +94,10 @@ class Config(Settings):
     """How much faster than real time a simulation runs. By default `max`, or 1 if the run has no end."""
     clock: Literal["auto", "real"] = "auto"
     """`auto` is virtual time when every device is simulated. `real` makes a simulation keep real time."""
+    duration: PositiveFloat | None = None
+    """Seconds after which the run ends, whatever it is doing."""
+    calendar_start: AwareDatetime | None = None
+    """The date and time at which a simulation begins, as 2030-01-07T00:00Z. By default the present."""
     layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)
     """From the highest priority to the lowest."""
     safety: Safety = Safety()

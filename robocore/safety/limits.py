@@ -24,3 +24,8 @@ def ramped(last: Twist, wanted: Twist, limits: Limits, seconds: float) -> Twist:
 
 def braking_time(twist: Twist, limits: Limits) -> float:
     return max(twist.speed / limits.acceleration, abs(twist.omega) / limits.turn_acceleration)
+
+
+def longest_braking(limits: Limits) -> float:
+    """Seconds after which a robot that was told to stop has done so, with time to spare."""
+    return braking_time(Twist(limits.speed, 0.0, limits.turn_rate), limits) + 2.0

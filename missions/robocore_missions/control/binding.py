@@ -47,9 +47,9 @@ def usage(name: str, function: Callable[..., Any]) -> str:
     return f"{name}({', '.join(words)})"
 
 
-def bind(call: Call, function: Callable[..., Any]) -> Arguments:
+def bind(call: Call, function: Callable[..., Any], written: str = "") -> Arguments:
     """Checked values for `function`, after its first parameter. A wrong one raises `InputError`."""
-    declared, hint = _parameters(function), f"it is written {usage(call.name, function)}"
+    declared, hint = _parameters(function), f"it is written {written or usage(call.name, function)}"
     slots = [parameter for parameter in declared if parameter.by_position]
     arguments, given = Arguments([], {}), set()
     for index, argument in enumerate(call.positional):

@@ -1,73 +1,179 @@
-"""Mission control: checks a plan, and runs its missions one after another."""
+"""Mission control: checks plans, runs one at a time, and lets operators and reactive processes intervene."""
 
 import asyncio
+from collections import deque
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from robocore import BadSetting, InputError, MissionFailed, Robot, Settings
+from robocore import (
+    PROGRESS,
+    InputError,
+    MissionAborted,
+    MissionFailed,
+    Progress,
+    RobocoreError,
+    Robot,
+    Settings,
+)
 from robocore.errors import Place
-from robocore.faults import describe, root_cause
-from robocore.missions import Ending, Executive, Mission
-from robocore.scopes import run_scoped
+from robocore.missions import Ending, Executive, Outcome, Plan
 from robocore.services import Host
-from robocore_missions.control.binding import Arguments, bind
-from robocore_missions.control.syntax import Call, parse_plan
+from robocore_missions.control.conflicts import check_conflicts
+from robocore_missions.control.execution import Execution, outcome_of
+from robocore_missions.control.expansion import expand
+from robocore_missions.control.reactive import Vitals, resource_trouble, vital_trouble
+from robocore_missions.control.tree import Step
+
+MISSION_LAYER = "mission"
+_KEPT_STEPS = 1000
 
 
-class _Step(NamedTuple):
-    call: Call
-    mission: Mission
-    arguments: Arguments
+class PlanResult(NamedTuple):
+    outcome: Outcome
+    reason: str
+    passing: bool
+    """True if time may mend what went wrong, so that the plan is worth trying again."""
+    result: dict[str, Any]
 
 
 class MissionControl(Executive):
+    settings: Vitals
+
     def __init__(self, settings: Settings, host: Host) -> None:
         super().__init__(settings, host)
-        self._plan: list[_Step] = []
-        self._steps: list[dict[str, str]] = []
-        self._result: dict[str, Any] = {}
+        if MISSION_LAYER not in host.config.layers:
+            raise InputError(f"plans need a layer named '{MISSION_LAYER}'", key="layers")
+        self._robot: Robot | None = None
+        self._latest: Execution | None = None
+        self._turn = asyncio.Lock()
+        self._pause = ExitStack()
+        self.paused_because: str | None = None
+        self._records: dict[Step, dict[str, Any]] = {}
+        self._steps: deque[dict[str, Any]] = deque(maxlen=_KEPT_STEPS)
 
-    def load(self, text: str, place: Place) -> list[str]:
-        plan = [self._check(call) for call in parse_plan(text, place.source)]
-        if not plan:
-            raise InputError("the plan is empty", place)
-        self._plan = plan
-        return [str(step.call) for step in plan]
+    def compile(self, text: str, place: Place) -> Step:
+        """A plan, checked and ready to be run once. Raises `InputError`."""
+        plan = expand(text, place, self.host)
+        check_conflicts(plan)
+        return plan
 
-    def _check(self, call: Call) -> _Step:
-        try:
-            mission = self.host.plugins.missions.get(call.name)
-            self.host.require(mission.needs)
-        except BadSetting as error:
-            raise InputError(str(error), call.place, call.name) from None
-        return _Step(call, mission, bind(call, mission.function))
+    def load(self, text: str, place: Place) -> Plan:
+        plan = self.compile(text, place)
 
-    async def run(self, robot: Robot) -> Ending:
-        for step in self._plan:
-            robot.log.info("mission started", mission=str(step.call))
-            ending = Ending("aborted", "the run was stopped")
+        async def run() -> Ending:
+            result = await self.execute(plan)
+            return Ending(result.outcome, result.reason)
+
+        return Plan([str(step.call) for step in plan.walk() if step.is_mission], plan.outline(), run)
+
+    def outline(self) -> dict[str, Any] | None:
+        """The running or last plan as a tree, with each step's state."""
+        return self._latest.plan.outline() if self._latest else None
+
+    async def prepare(self, robot: Robot) -> None:
+        self._robot = robot.on_layer(MISSION_LAYER, MISSION_LAYER)
+
+    @property
+    def busy(self) -> bool:
+        return self._turn.locked()
+
+    async def execute(self, plan: Step) -> PlanResult:
+        """Run a compiled plan, after any that is running now."""
+        robot = self._robot
+        error: MissionFailed | None = None
+        assert robot
+        async with self._turn:
+            execution = self._latest = Execution(plan, robot, self._note)
+            watcher = robot.spawn(self._watch(robot, execution))
             try:
-                await run_scoped(step.call.name, self._attempt(robot, step))
-                ending = Ending("succeeded", "done")
-            except Exception as error:
-                cause = root_cause(error)
-                ending = Ending("failed", str(cause))
-                if not isinstance(cause, MissionFailed):
-                    ending = Ending("failed", describe(f"mission {step.call.name}", error))
-                    robot.fault(error, f"mission {step.call.name}")
-                return ending
+                if error := vital_trouble(robot, self.settings):
+                    plan.state, plan.reason = "aborted", str(error)
+                else:
+                    await execution.run()
+            except MissionFailed as failure:
+                error = failure
             finally:
-                self._steps.append({"mission": str(step.call), **ending._asdict()})
-                robot.log.info("mission ended", **self._steps[-1])
-        return Ending("succeeded", "the plan is complete")
+                watcher.cancel()
+                self.resume()
+        reason = str(error or "the plan is complete")
+        robot.publish(PROGRESS, Progress(reason, None if error else 1.0))
+        (robot.log.warning if error else robot.log.info)(
+            "plan ended", outcome=outcome_of(error), reason=reason
+        )
+        return PlanResult(outcome_of(error), reason, bool(error and error.passing), execution.result)
 
-    async def _attempt(self, robot: Robot, step: _Step) -> None:
-        work = asyncio.create_task(step.mission(robot, *step.arguments.positional, **step.arguments.keywords))
-        while not work.done():
-            await asyncio.wait([work], timeout=0.25)
-            for device, timeout in robot.sensors.timeouts.items():
-                if robot.sensors.silence(device, robot.now) > timeout + robot.config.safety.sensor_wait:
-                    raise MissionFailed(robot.sensors.describe(device, robot.now))
-        self._result |= work.result() or {}
+    def report(self, **findings: Any) -> None:
+        """Add to the plan's `result`, as a background mission must, having no moment at which it returns."""
+        if self._latest:
+            self._latest.result |= findings
+
+    def is_running(self, mission: str) -> bool:
+        return any(step.call.name == mission for step in self._records)
+
+    def pause(self, by: str, why: str = "") -> None:
+        """Hold the plan's actuators still, start no further step, and stop the clocks of its time-outs."""
+        execution = self._active()
+        if self._robot and not self.paused_because:
+            self.paused_because = f"paused by {by}" + (f": {why}" if why else "")
+            execution.resumed.clear()
+            self._pause.enter_context(self._robot.suppressing(self.paused_because))
+            self._robot.log.info("plan paused", by=by, why=why)
+
+    def resume(self) -> None:
+        if self._latest and self._robot and self.paused_because:
+            self.paused_because = None
+            self._pause.close()
+            self._latest.resumed.set()
+
+    def abort(self, by: str, why: str, reading: str = "") -> None:
+        """End the running plan and all that it started."""
+        execution = self._active()
+        execution.interrupt(execution.plan, MissionAborted(by, why, reading))
 
     def summary(self) -> dict[str, Any]:
-        return {"steps": self._steps, "result": self._result}
+        return {"steps": list(self._steps), "result": self._latest.result if self._latest else {}}
+
+    def _active(self) -> Execution:
+        if not (self._latest and self.busy):
+            raise RobocoreError("no plan is running")
+        return self._latest
+
+    def _note(self, step: Step, error: MissionFailed | None) -> None:
+        if not (step.is_mission and self._robot):
+            return
+        if step.state == "running":
+            self._records[step] = {"mission": str(step.call), "outcome": "running", "reason": ""}
+            self._steps.append(self._records[step])
+            self._robot.log.info("mission started", mission=str(step.call))
+            return
+        record = self._records.pop(step)
+        record |= {"outcome": step.state, "reason": step.reason}
+        record |= {key: value for key in ("by", "reading") if (value := getattr(error, key, ""))}
+        (self._robot.log.warning if error else self._robot.log.info)("mission ended", **record)
+
+    async def _watch(self, robot: Robot, execution: Execution) -> None:
+        """The vital and the resource processes."""
+        users: dict[str, list[Step]] = {}
+        for step in execution.plan.walk():
+            for device in step.devices:
+                users.setdefault(device, []).append(step)
+        while True:
+            await robot.tick()
+            if abort := vital_trouble(robot, self.settings):
+                execution.interrupt(execution.plan, abort)
+            for device, steps in users.items():
+                if gone := resource_trouble(robot, device):
+                    _end_users(execution, steps, gone)
+
+
+def _end_users(execution: Execution, steps: list[Step], gone: MissionFailed) -> None:
+    running = [step for step in steps if step.state == "running"]
+    for step in running:
+        execution.interrupt(step, gone)
+    # A plan that is bound to fail further on is not carried on with until then.
+    for step in () if running else steps:
+        provided_for = any(outer.kind in ("retry", "recover") for outer in step.ancestors())
+        if step.state == "waiting" and not provided_for:
+            error = MissionFailed(f"{gone}, and {step.call} would need it", by=gone.by, passing=True)
+            execution.interrupt(execution.plan, error)
+            return

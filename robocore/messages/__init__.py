@@ -32,6 +32,13 @@ class Battery(NamedTuple):
     charging: bool = False
 
 
+class Climate(NamedTuple):
+    temperature: float
+    """Degrees Celsius."""
+    humidity: float
+    """Relative, from 0 to 1."""
+
+
 @dataclass(frozen=True, eq=False)
 class Ranges:
     """Distances along beams.
@@ -125,10 +132,11 @@ SCAN = Key("scan", Scan)
 SONAR = Key("sonar", Sonar)
 BUMPER = Key("bumper", Bumper)
 BATTERY = Key("battery", Battery)
+CLIMATE = Key("climate", Climate)
 POSE_FIX = Key("pose_fix", Pose)
 """A measurement from an absolute pose sensor, in the `map` frame."""
 POSE = Key("pose", Pose)
 """Where the robot believes it is, in the `map` frame."""
-MAP = Key("map", Grid)
+MAP = Key("map", Grid, lasting=True)
 ROUTE = Key("route", Route)
 PROGRESS = Key("progress", Progress)

@@ -1,0 +1,100 @@
+"""The cartographer: the named maps of a site, which missions read and update."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
+
+from robocore import InputError, Robot, Settings
+from robocore.config import PathSetting
+from robocore.errors import Place
+from robocore.services import Host, Service
+from robocore_missions.site.store import Stored, check_name, load_maps, save_map
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class SiteMap(Generic[T]):
+    """The name of a map, and how its value is turned into what is kept and back."""
+
+    name: str
+    encode: Callable[[T], Stored]
+    decode: Callable[[Stored], T]
+
+
+def plain_map(name: str, kind: type[T]) -> SiteMap[T]:
+    """A map whose type pydantic can check: `plain_map("doors", dict[str, Pose])`."""
+    adapter = TypeAdapter(kind)
+    return SiteMap(
+        name,
+        lambda value: Stored(adapter.dump_python(value, mode="json")),
+        lambda stored: adapter.validate_python(stored.data),
+    )
+
+
+class SiteSettings(Settings):
+    folder: PathSetting | None = None
+    """Where the maps are kept from run to run. Without it they last one run, and are saved under --out."""
+
+
+class Cartographer(Service):
+    settings: SiteSettings
+
+    def __init__(self, settings: SiteSettings, host: Host) -> None:
+        super().__init__(settings, host)
+        self._on_disk = load_maps(settings.folder) if settings.folder else {}
+        self._values: dict[str, Any] = {}
+        self._unsaved: dict[str, SiteMap[Any]] = {}
+        self._changed = asyncio.Event()
+        self.folder = settings.folder or (host.out and host.out / "site")
+
+    def names(self) -> list[str]:
+        return sorted({*self._on_disk, *self._values})
+
+    def get(self, which: SiteMap[T]) -> T | None:
+        """Treat the value as read-only, and `put` a new one to change it."""
+        if which.name not in self._values and which.name in self._on_disk:
+            stored, place = self._on_disk[which.name]
+            self._values[which.name] = _decoded(which, stored, place)
+            del self._on_disk[which.name]
+        return self._values.get(which.name)
+
+    def put(self, which: SiteMap[T], value: T) -> None:
+        """Replace a map. It is saved soon after, off the loop, and at the latest when the run ends."""
+        check_name(which.name)
+        self._values[which.name] = value
+        self._unsaved[which.name] = which
+        self._changed.set()
+
+    async def run(self, robot: Robot) -> None:
+        while True:
+            await self._changed.wait()
+            self._changed.clear()
+            for name, which in list(self._unsaved.items()):
+                value = self._values[name]
+                try:
+                    await robot.compute(self._save, which, value)
+                except InputError as error:  # Kept in memory, and tried again with the next change.
+                    robot.log.warning("map not saved", map=name, why=str(error))
+                else:
+                    if self._values[name] is value:
+                        del self._unsaved[name]
+
+    def close(self) -> None:
+        for name, which in self._unsaved.items():
+            self._save(which, self._values[name])
+
+    def _save(self, which: SiteMap[T], value: T) -> None:
+        if self.folder:
+            save_map(self.folder, which.name, which.encode(value))
+
+
+def _decoded(which: SiteMap[T], stored: Stored, place: Place) -> T:
+    try:
+        return which.decode(stored)
+    except (ValueError, KeyError, TypeError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(f"this is not a valid '{which.name}' map: {cause}", place) from None
