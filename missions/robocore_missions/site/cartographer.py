@@ -1,15 +1,18 @@
 """The cartographer: the named maps of a site, which missions read and update."""
 
 import asyncio
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 from pydantic import TypeAdapter
 
-from robocore import InputError, Robot, Settings
+from robocore import MAP, InputError, Pose, Robot, Settings
 from robocore.config import PathSetting
 from robocore.errors import Place
+from robocore.geometry import Grid
 from robocore.services import Host, Service
 from robocore_missions.site.store import Stored, check_name, load_maps, save_map
 
@@ -35,6 +38,20 @@ def plain_map(name: str, kind: type[T]) -> SiteMap[T]:
     )
 
 
+def _grid_from(stored: Stored) -> Grid:
+    cells, resolution = stored.arrays["cells"], float(stored.data["resolution"])
+    if cells.ndim != 2 or not resolution > 0:
+        raise ValueError("it needs rows and columns of cells, and a resolution above 0")
+    return Grid(cells.astype(np.int8), resolution, Pose(*map(float, stored.data["origin"])))
+
+
+GRID = SiteMap(
+    "grid",
+    lambda grid: Stored({"resolution": grid.resolution, "origin": list(grid.origin)}, {"cells": grid.cells}),
+    _grid_from,
+)
+
+
 class SiteSettings(Settings):
     folder: PathSetting | None = None
     """Where the maps are kept from run to run. Without it they last one run, and are saved under --out."""
@@ -48,6 +65,7 @@ class Cartographer(Service):
         self._on_disk = load_maps(settings.folder) if settings.folder else {}
         self._values: dict[str, Any] = {}
         self._unsaved: dict[str, SiteMap[Any]] = {}
+        self._saving = threading.Lock()
         self._changed = asyncio.Event()
         self.folder = settings.folder or (host.out and host.out / "site")
 
@@ -69,6 +87,13 @@ class Cartographer(Service):
         self._unsaved[which.name] = which
         self._changed.set()
 
+    async def prepare(self, robot: Robot) -> None:
+        """A device's map is kept; without one, the kept map is the robot's."""
+        if known := robot.board.get(MAP):
+            self.put(GRID, known)
+        elif not self.host.publishers(MAP) and (kept := self.get(GRID)):
+            robot.publish(MAP, kept)
+
     async def run(self, robot: Robot) -> None:
         while True:
             await self._changed.wait()
@@ -89,7 +114,8 @@ class Cartographer(Service):
 
     def _save(self, which: SiteMap[T], value: T) -> None:
         if self.folder:
-            save_map(self.folder, which.name, which.encode(value))
+            with self._saving:  # A save that the end of the run overtakes must not land after the last one.
+                save_map(self.folder, which.name, which.encode(value))
 
 
 def _decoded(which: SiteMap[T], stored: Stored, place: Place) -> T:
