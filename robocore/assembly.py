@@ -8,15 +8,16 @@ from typing import Any, NamedTuple, TypeVar
 from robocore.behaviours import Behaviour, Need, OnDisplaced
 from robocore.config import BadSetting, Config, Settings
 from robocore.config.validation import blaming, complaint, validate
-from robocore.devices import Actuator, Device, Driver
+from robocore.devices import Actuator, Device, Driver, stand_in
 from robocore.errors import InputError, Place, nearest_name
 from robocore.faults import describe
+from robocore.files.shelf import Shelf, using
 from robocore.files.yaml_document import Document, KeyPath
 from robocore.keys import Key
 from robocore.messages import BUMPER, ODOMETRY, SCAN, SONAR
 from robocore.missions import Executive, Plan
 from robocore.plugins import Plugins, settings_model
-from robocore.services import Service
+from robocore.services import Service, Simulator
 
 S = TypeVar("S", bound=Service)
 
@@ -33,8 +34,17 @@ class ConfiguredBehaviour(NamedTuple):
 class Assembly:
     """Everything that a config names. `extras` are behaviours, missions or driver classes from a program."""
 
-    def __init__(self, document: Document, *, extras: Iterable[object] = (), out: Path | None = None) -> None:
+    def __init__(
+        self,
+        document: Document,
+        *,
+        extras: Iterable[object] = (),
+        out: Path | None = None,
+        replaying: Shelf | None = None,
+    ) -> None:
         self.document, self.out = document, out
+        self.shelf, self.replaying = replaying or Shelf(), replaying is not None
+        self.plan_text: str | None = None
         self.plugins = Plugins()
         self.services: dict[str, Service] = {}
         self.plan: Plan | None = None
@@ -66,7 +76,7 @@ class Assembly:
             if document.data.get(name, False) is not False:
                 self._section(name)
         for name, service in list(self.services.items()):
-            with self._running(f"the service '{name}'", (name,)):
+            with self._running(f"the service '{name}'", (name,)), using(self.shelf):
                 service.check()
 
     @property
@@ -76,6 +86,13 @@ class Assembly:
     @property
     def ends_with_plan(self) -> bool:
         return self.plan is not None and not any(each.keeps_running for each in self.services.values())
+
+    @property
+    def executive(self) -> Executive | None:
+        return next((each for each in self.services.values() if isinstance(each, Executive)), None)
+
+    def storage(self, path: Path) -> Path:
+        return self.out / "storage" / path.name if self.replaying and self.out else path
 
     def driver_types(self) -> dict[str, type[Driver]]:
         return self._driver_types
@@ -104,16 +121,20 @@ class Assembly:
                 raise BadSetting(f"needs '{need.name}', which no device or behaviour in this config provides")
 
     def load_plan(self, text: str, place: Place) -> Plan:
+        """Check a plan, and make it the one that a run starts with."""
+        self.plan, self.plan_text = self.check_plan(text, place), text
+        return self.plan
+
+    def check_plan(self, text: str, place: Place) -> Plan:
         with blaming(self.document, ("control",)):
             executive = self.service(self.plugins.services.get("control"))
         assert isinstance(executive, Executive)
         try:
-            self.plan = executive.load(text, place)
+            return executive.load(text, place)
         except InputError:
             raise
         except Exception as error:  # A mission's annotations are the user's code.
             raise InputError(describe("checking the plan", error), place) from None
-        return self.plan
 
     @contextmanager
     def _running(self, who: str, at: KeyPath) -> Iterator[None]:
@@ -201,6 +222,8 @@ class Assembly:
     def _driver(self, name: str, entry: dict[str, Any]) -> Driver:
         at, kind = ("devices", name), self._driver_types[name]
         own = {key: value for key, value in entry.items() if key != "driver"}
+        if self.replaying:
+            return stand_in(kind, Device(name, self))
         with self._running("the driver", at):
             settings = validate(settings_model(kind), own, self.document, at, also=["driver"])
             return kind(settings, Device(name, self))
@@ -220,6 +243,7 @@ class Assembly:
         return validate(settings_model(kind), None if section is False else section, self.document, (name,))
 
     def _make_service(self, name: str, kind: type[S]) -> S:
-        with self._running(f"the service '{name}'", (name,)):
+        shelf = None if issubclass(kind, Simulator) else self.shelf
+        with self._running(f"the service '{name}'", (name,)), using(shelf):
             service = self.services[name] = kind(self._service_settings(name, kind), self)
         return service

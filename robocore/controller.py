@@ -1,9 +1,9 @@
 """The running robot: devices, behaviours and the control tick that joins them."""
 
 import asyncio
-import math
+import time
 from collections.abc import Callable, Coroutine
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
@@ -17,11 +17,14 @@ from robocore.controls import is_at_rest
 from robocore.devices import Actuator, Driver
 from robocore.errors import DeviceError, RobocoreError
 from robocore.faults import describe, root_cause
+from robocore.feed import LiveFeed, Tick
 from robocore.jobs import Jobs
 from robocore.loop import control_loop
 from robocore.messages import BUMPER, ODOMETRY, SCAN
 from robocore.missions import Ending, Plan
 from robocore.odometry import OdometryTrail
+from robocore.operations import Operations
+from robocore.requests import Requests
 from robocore.robot import Robot
 from robocore.safety.gate import Channel, Gate
 from robocore.safety.guard import Guard
@@ -31,6 +34,7 @@ from robocore.safety.surroundings import Surroundings
 from robocore.scopes import GRACE, Scope, current_scope
 from robocore.services import Service
 from robocore.ticks import Beat, LoopStats
+from robocore.tunables import Tunables
 
 
 class Controller:
@@ -53,7 +57,9 @@ class Controller:
         self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
         self._guard = Guard(self.config, self.surroundings)
         self._channels = channels
-        self.gate = Gate(self.config, self.board, {}, self.sensors, self._guard, self._driver_failed)
+        self.tunables, top = Tunables(), self.config.robot.limits.speed
+        speed = self.tunables.declare("speed_limit", top, top / 20, top, "The top speed, in m/s.")
+        self.gate = Gate(self.config, self.board, {}, self.sensors, self._guard, speed, self._driver_failed)
         self.beat, self.stats, self.jobs = Beat(), LoopStats(self.config.rate_hz), Jobs(self.loop)
         self.observers: list[Callable[[float], None]] = [each.observe for each in assembly.services.values()]
         """Called at the end of every tick."""
@@ -63,7 +69,11 @@ class Controller:
         self.armed_at: float | None = None
         self._opened: list[Driver] = []
         self._serving: list[Service] = []
-        self._calendar_start = (self.config.calendar_start or datetime.now(UTC)).astimezone(UTC)
+        start = self.config.calendar_start
+        self.epoch = start.timestamp() if start else time.time() - self.loop.time()
+        """The Unix time at which the robot's clock read 0."""
+        self.feed, self.requests, self.operations = LiveFeed(self), Requests(), Operations(self)
+        self.tick_listeners: list[Callable[[Tick], None]] = []
         self._machinery, self._behaviours = Scope("kernel"), Scope("behaviours")
         self._log = structlog.get_logger()
 
@@ -117,9 +127,7 @@ class Controller:
 
     def calendar(self) -> datetime:
         """The date and time in UTC. On a robot it can step, so control never reads it."""
-        if self.loop.real and not self.config.calendar_start:
-            return datetime.now(UTC)
-        return self._calendar_start + timedelta(seconds=self.loop.time())
+        return datetime.fromtimestamp(self.epoch + self.loop.time(), UTC)
 
     def start_plan(self, plan: Plan) -> asyncio.Task[Ending]:
         async def run() -> Ending:
@@ -143,8 +151,8 @@ class Controller:
         for name, driver in self.assembly.drivers.items():
             await self._guarded(f"device {name}", partial(self._open, driver))
         self._machinery.start(self._guarded("the control loop", self._keep_ticking))
-        deadline = self.loop.time() + self.config.safety.sensor_wait
         await self.beat.next()
+        deadline = self.loop.time() + self.config.safety.sensor_wait
         while stale := self.sensors.stale(self.loop.time()):
             if self.loop.time() >= deadline:
                 raise DeviceError(self.sensors.describe(stale, self.loop.time()))
@@ -172,40 +180,45 @@ class Controller:
         self._machinery.start(self._guarded(f"device {driver.device.name}", driver.run))
 
     async def _keep_ticking(self) -> None:
-        loop, period = self.loop, self.config.period
-        number = math.ceil(loop.time() / period - 1e-6)
+        loop, feed = self.loop, self.feed
         while True:
-            await asyncio.sleep(number * period - loop.time())
-            late = loop.lateness(number * period)
-            await loop.settled()  # Simulated sensors that are due at this instant report first.
-            self._take_readings()
-            await loop.settled()  # Then whoever waits for a reading, such as localisation.
-            self.jobs.deliver(loop.time())
+            tick = await feed.next_tick()
+            self._take_in(tick)
+            await loop.settled()  # Whoever waits for a reading runs first, such as localisation.
+            feed.deliver_jobs(tick)
             self.beat.strike()
             await loop.settled()  # Then whoever waits for the tick.
-            loop.skip_if_late(period)  # If a behaviour held the loop, its command is as old as the hold-up.
-            self.gate.tick(loop.time())
+            feed.before_gate(tick)
+            feed.finish(tick, self.gate.tick(loop.time()))
+            for listen in self.tick_listeners:
+                listen(tick)
             for observe in list(self.observers):
                 try:
                     observe(loop.time())
                 except Exception as error:  # The tick goes on, to keep sending the stop.
                     self.observers.remove(observe)
                     self.fault(getattr(observe, "__qualname__", "an observer"), error)
-            self.stats.add(late, overran=loop.lateness((number + 1) * period) > 0)
-            number = math.floor(loop.time() / period + 1e-6) + 1
+            self.stats.overruns += loop.lateness((tick.number + 1) * self.config.period) > 0
 
-    def _take_readings(self) -> None:
-        for name, driver in self.assembly.drivers.items():
-            inbox = driver.device.inbox
-            while inbox:
-                key, sample = inbox.popleft()
-                try:
-                    if self.sensors.admit(name, key, sample):
-                        self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
-                        if key == ODOMETRY and name == self.board.devices(ODOMETRY)[0]:
-                            self.trail.add(sample)
-                except Exception as error:
-                    self._driver_failed(name, error)
+    def _take_in(self, tick: Tick) -> None:
+        if tick.ending:
+            self.end(tick.ending)
+        if tick.epoch is not None:
+            self.epoch = tick.epoch
+        for name, key, sample in tick.readings:
+            try:
+                if self.sensors.admit(name, key, sample):
+                    self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
+                    if key == ODOMETRY and name == self.board.devices(ODOMETRY)[0]:
+                        self.trail.add(sample)
+            except Exception as error:
+                self._driver_failed(name, error)
+        for index, (operation, by, arguments) in enumerate(tick.requests):
+            try:
+                result = getattr(self.operations, operation)(by, **arguments)
+            except RobocoreError as refusal:
+                result = refusal
+            self.feed.answer(index, result)
 
     async def _guarded(self, who: str, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
         try:

@@ -107,3 +107,15 @@ class Base(Actuator[Twist]):
 
     def stop(self) -> None:
         self.command(STILL)
+
+
+def stand_in(kind: type[Driver], device: Device) -> Driver:
+    """For a replay: of the same class, but with none of its code."""
+
+    def ignore(*_: object) -> None: ...
+
+    inert = {name: getattr(Driver, name) for name in ("__init__", "open", "run", "close")}
+    driver: Driver = type(kind.__name__, (kind,), inert | {"command": ignore, "stop": ignore})(
+        Settings(), device
+    )
+    return driver

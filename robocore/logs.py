@@ -6,6 +6,7 @@ import json
 import queue
 import sys
 import threading
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -66,6 +67,16 @@ def _robot_time(_: Any, __: str, event: EventDict) -> EventDict:
     return event
 
 
+listeners: list[Callable[[dict[str, Any]], None]] = []
+"""Each gets every event, on whichever thread logged it."""
+
+
+def _to_listeners(_: Any, __: str, event: EventDict) -> EventDict:
+    for listen in listeners:
+        listen(to_plain(event))
+    return event
+
+
 def _for_terminal(_: Any, __: str, event: EventDict) -> EventDict:
     event["timestamp"] = f"{event.pop('t', 0.0):8.2f}"
     return {
@@ -91,6 +102,7 @@ def configure_logging(level: str = "info", *, threaded: bool = True) -> None:
         structlog.processors.add_log_level,
         _robot_time,
         structlog.processors.format_exc_info,
+        _to_listeners,
     ]
     if sys.stderr.isatty():
         renderer = structlog.dev.ConsoleRenderer(

@@ -77,6 +77,9 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._speed = math.inf
         self._wall_at_zero = 0.0
         self.real = False
+        self._skips: list[tuple[int, int]] = []
+        self.skips_to_repeat: deque[tuple[int, int]] = deque()
+        """For a replay: the skips that the real clock made."""
         super().__init__(self._sockets)
         self.set_task_factory(adopting_task_factory)
 
@@ -91,6 +94,18 @@ class ControlLoop(asyncio.SelectorEventLoop):
     def lateness(self, moment: float) -> float:
         """Real seconds since `moment` should have come. For statistics only: it differs from run to run."""
         return 0.0 if self._speed == math.inf else max(0.0, -self._wait_for(moment))
+
+    @property
+    def nanoseconds(self) -> int:
+        return self._now
+
+    def skip_to(self, nanoseconds: int) -> None:
+        self._now = max(self._now, nanoseconds)
+
+    def take_skips(self) -> list[tuple[int, int]]:
+        """From and to where the clock has skipped on its way to a timer, since the last call."""
+        skips, self._skips = self._skips, []
+        return skips
 
     def skip_if_late(self, slack: float) -> None:
         """Bring a real clock up to the wall, if it trails by more than `slack` seconds."""
@@ -162,6 +177,8 @@ class ControlLoop(asyncio.SelectorEventLoop):
             self._talking_turns += 1
             if not endless and (not events or not idle or self._talking_turns >= _MAX_BUSY_TURNS):
                 self._now, self._talking_turns = due, 0
+                while self.skips_to_repeat and self.skips_to_repeat[0][0] <= due:
+                    self.skip_to(self.skips_to_repeat.popleft()[1])
             return events
         wait = self._wait_for(due / _NANOSECONDS)
         # The selector rounds up to milliseconds, so it takes the whole ones and a sleep takes the rest.
@@ -174,6 +191,8 @@ class ControlLoop(asyncio.SelectorEventLoop):
             time.sleep(wait)
         self._now = due
         self.skip_if_late(_SLACK)
+        if self._now > due:
+            self._skips.append((due, self._now))
         if not self.real and -wait > _PACE_SLACK:
             self.pace(self._speed)
         return events

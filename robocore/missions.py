@@ -81,13 +81,15 @@ class Plan(NamedTuple):
 
     steps: list[str]
     """Its simple missions, as text."""
-    outline: dict[str, Any]
-    """Its tree: each node has a `mission` and `children`."""
+    outline: Callable[[], dict[str, Any]]
+    """Its tree as it stands: each node has a `mission`, a `state`, a `reason` and `children`."""
     run: Callable[[], Coroutine[Any, Any, Ending]]
 
 
 class Executive(Service):
     """Mission control: the service named `control`."""
+
+    paused_because: str | None = None
 
     def load(self, text: str, place: Place) -> Plan:
         """Raises `InputError` for a plan that cannot work."""
@@ -96,4 +98,17 @@ class Executive(Service):
     @property
     def busy(self) -> bool:
         """True while a plan runs."""
+        raise NotImplementedError
+
+    def outline(self) -> dict[str, Any] | None:
+        """The tree of the running plan, or of the last."""
+        raise NotImplementedError
+
+    def pause(self, by: str, why: str = "") -> None:
+        raise NotImplementedError
+
+    def resume(self) -> None:
+        raise NotImplementedError
+
+    def abort(self, by: str, why: str, reading: str = "") -> None:
         raise NotImplementedError

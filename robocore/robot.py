@@ -16,7 +16,9 @@ from robocore.errors import RobocoreError, nearest_name
 from robocore.geometry import Floats, Pose
 from robocore.keys import Key
 from robocore.messages import POSE, Ranges
+from robocore.missions import Ending
 from robocore.services import Service, Simulator
+from robocore.tunables import Tunable
 
 if TYPE_CHECKING:
     from robocore.controller import Controller
@@ -90,7 +92,21 @@ class Robot:
 
         It should release the GIL, as `nogil` kernels do, and its arguments must not change meanwhile.
         """
-        return await self._controller.jobs.compute(partial(function, *args), takes)
+        return await self._controller.jobs.compute(self.name, partial(function, *args), takes)
+
+    def tunable(self, name: str, value: float, low: float, high: float, about: str = "") -> Tunable:
+        """A number that an operator may change while the robot runs. Read its `value` at each use."""
+        return self._controller.tunables.declare(name, value, low, high, about)
+
+    async def submit_plan(self, text: str, source: str) -> Ending:
+        """For a service that brings plans from outside: run one in its turn, so that a replay runs it too."""
+        accepted = await self._controller.requests.submit("plan", self.name, text=text, source=source)
+        (submitted,) = (
+            each for each in self._controller.operations.plans if each.number == accepted["number"]
+        )
+        await asyncio.wait([submitted.task])
+        assert submitted.ending
+        return submitted.ending
 
     def service(self, kind: type[S]) -> S:
         """A running service, as named in this behaviour's or mission's `needs`."""

@@ -6,20 +6,25 @@ import json
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from robocore.assembly import Assembly
 from robocore.controller import Controller
 from robocore.errors import InputError, Place
 from robocore.files.atomic import replacing, save_atomically
 from robocore.loop import ControlLoop
-from robocore.missions import Ending, Executive
+from robocore.missions import Ending
+from robocore.plain_data import to_plain
 from robocore.report import Reporter
 from robocore.signals import ending_on_signals
 
+if TYPE_CHECKING:
+    from robocore.recording.recorder import Recorder
+
+T = TypeVar("T")
 Watcher = Callable[[Controller, Reporter], AbstractContextManager[object]]
 """Something that shows a run while it lasts."""
 
@@ -28,10 +33,14 @@ def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
     """Run until the plan ends, a fault occurs or a signal arrives. Gives the summary."""
     if assembly.out:
         _prepare_folder(assembly.out)
+    return on_control_loop(_run(assembly, watcher))
+
+
+def on_control_loop(work: Coroutine[Any, Any, T]) -> T:
     # Not asyncio.Runner: on closing it waits for ever for a task that ignores cancellation.
     loop = ControlLoop()
     try:
-        return loop.run_until_complete(_run(assembly, watcher))
+        return loop.run_until_complete(work)
     finally:
         gc.unfreeze()
         loop.set_exception_handler(lambda *_: None)
@@ -39,30 +48,47 @@ def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
         loop.close()
 
 
-async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
-    controller = Controller(assembly)
-    reporter = Reporter(controller)
-    loop = controller.loop
+async def carry_out(controller: Controller) -> None:
+    """Start the plan, and wait for the end of the run."""
+    assembly = controller.assembly
 
     def end_with_plan(plan: asyncio.Task[Ending]) -> None:
         if assembly.ends_with_plan and not plan.cancelled():
             controller.end(plan.result())
 
+    if assembly.plan and not controller.ended.done():
+        controller.start_plan(assembly.plan).add_done_callback(end_with_plan)
+    await asyncio.wait([controller.ended], timeout=assembly.config.duration)
+    controller.end(_out_of_time(assembly))
+
+
+async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
+    controller = Controller(assembly)
+    reporter, recorder, loop = Reporter(controller), _recorder(controller), controller.loop
     # Set aside what start-up made, so that the collector never pauses the loop to look through it.
     gc.freeze()
-    _set_pace(loop, assembly)
     with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
-        async with controller:
-            started = time.monotonic()
-            if assembly.plan and not controller.ended.done():
-                controller.start_plan(assembly.plan).add_done_callback(end_with_plan)
-            await asyncio.wait([controller.ended], timeout=assembly.config.duration)
-            controller.end(_out_of_time(assembly))
-            time_s, wall_s = loop.time(), time.monotonic() - started
+        with recorder or nullcontext():
+            _set_pace(loop, assembly)
+            async with controller:
+                started = time.monotonic()
+                await carry_out(controller)
+                time_s, wall_s = loop.time(), time.monotonic() - started
         summary = reporter.summary(time_s, wall_s)
+        if recorder:
+            summary["recording"] = to_plain(recorder.summary())
         if assembly.out:  # Before the watcher closes, since that waits for the terminal.
             _write_files(assembly.out, summary, reporter, assembly.config.name)
     return summary
+
+
+def _recorder(controller: Controller) -> "Recorder | None":
+    enabled = controller.config.record.enabled
+    if enabled is False or (enabled is None and controller.assembly.simulated):
+        return None
+    from robocore.recording.recorder import Recorder  # Slow to import, and most simulations do without.
+
+    return Recorder(controller)
 
 
 def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
@@ -72,11 +98,12 @@ def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
     elif isinstance(config.speed, float):
         loop.pace(config.speed)
     else:
-        loop.pace(math.inf if config.speed or config.duration or assembly.ends_with_plan else 1.0)
+        ends = config.duration or assembly.ends_with_plan
+        loop.pace(math.inf if config.speed or (ends and "remote" not in assembly.services) else 1.0)
 
 
 def _out_of_time(assembly: Assembly) -> Ending:
-    busy = any(isinstance(each, Executive) and each.busy for each in assembly.services.values())
+    busy = assembly.executive and assembly.executive.busy
     return Ending(
         "aborted" if busy else "succeeded", f"the run's {assembly.config.duration or 0:g} s are over"
     )

@@ -1,6 +1,6 @@
 """Services: the parts of a run that are neither devices nor behaviours, each with a section of the config."""
 
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol, TypeVar
@@ -33,6 +33,13 @@ class Host(Protocol):
     @property
     def simulated(self) -> bool:
         """True if no device is real."""
+
+    @property
+    def replaying(self) -> bool:
+        """True in a replay, where a service must reach nothing outside. What it requested comes by itself."""
+
+    def storage(self, path: Path) -> Path:
+        """Where to write what belongs at `path`: there, or in a replay somewhere that does no harm."""
 
     def service(self, kind: type[S]) -> S:
         """The run's one service of this kind, made on first use."""
@@ -81,6 +88,10 @@ class Service:
 
     def summary(self) -> dict[str, Any]:
         """Fields for the run's summary."""
+        return {}
+
+    def remote_calls(self) -> dict[str, Callable[..., Awaitable[Any]]]:
+        """Operations that it adds to the remote interface. They take and give plain data."""
         return {}
 
     def close(self) -> None:

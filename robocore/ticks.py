@@ -27,9 +27,8 @@ class LoopStats:
         # Counts by two significant digits keep memory flat however long the run.
         self._late_ms: Counter[float] = Counter()
 
-    def add(self, lateness: float, overran: bool) -> None:
+    def begin(self, lateness: float) -> None:
         self.ticks += 1
-        self.overruns += overran
         self._late_ms[float(f"{lateness * 1000:.2g}") if lateness else 0.0] += 1
 
     def summary(self) -> dict[str, float]:

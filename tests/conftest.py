@@ -9,6 +9,12 @@ def _default_logging():
     structlog.reset_defaults()
 
 
+@pytest.fixture(autouse=True)
+def _own_state_folder(tmp_path_factory, monkeypatch):
+    """A robot with a real device records by default, which must not fill the tester's home."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+
+
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """`write(name, text)` makes a file in an empty working folder, and gives its whole path."""

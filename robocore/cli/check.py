@@ -35,7 +35,7 @@ def check(
     stdout.print(plain(f"Devices: {', '.join(devices) or 'none'}"))
     stdout.print(plain(f"Behaviours: {', '.join(behaviours) or 'none'}"))
     if assembly.plan:
-        stdout.print(_tree(assembly.plan.outline, Tree("Plan", guide_style="dim"), itertools.count(1)))
+        stdout.print(_tree(assembly.plan.outline(), Tree("Plan", guide_style="dim"), itertools.count(1)))
 
 
 def _tree(outline: dict[str, Any], branch: Tree, numbers: Iterator[int]) -> Tree:

@@ -44,6 +44,12 @@ def run(
     duration: Annotated[
         float | None, typer.Option("--for", metavar="SECONDS", help="End the run after this long.")
     ] = None,
+    record: Annotated[
+        bool | None, typer.Option(help="Record to MCAP. By default only a robot with a real device does.")
+    ] = None,
+    listen: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Take remote clients, as on tcp://127.0.0.1:7420.")
+    ] = None,
     world: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A ROS map or obstacle CSV.", rich_help_panel=_SIM)
     ] = None,
@@ -76,7 +82,12 @@ def run(
 
         configure_logging(log_level.value)
         overrides = _overrides(world, start, seed, speed, settings or [], fault or [])
-        overrides += [] if duration is None else [Override("duration", duration, "--for")]
+        more = (
+            ("duration", duration, "--for"),
+            ("record.enabled", record, "--record"),
+            ("remote.listen", listen, "--listen"),
+        )
+        overrides += [Override(*flag) for flag in more if flag[1] is not None]
         assembly = assemble(config, overrides, do, plan, out)
     if (world or fault) and "sim" not in assembly.services:
         raise InputError("--world and --fault are for the simulator, and this config has no simulated device")

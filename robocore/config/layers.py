@@ -40,7 +40,7 @@ def read_config(path: Path, overrides: Iterable[Override] = ()) -> Document:
     document = Document({}, {(): Place(str(path), 1)})
     _include(document, path, (), [])
     for override in overrides:
-        _apply(document, override)
+        apply_override(document, override)
         _spell_out_behaviours(document)
     return document
 
@@ -126,7 +126,7 @@ def _forget(document: Document, parent: KeyPath) -> None:
         document.places = {keys: place for keys, place in document.places.items() if not _under(keys, parent)}
 
 
-def _apply(document: Document, override: Override) -> None:
+def apply_override(document: Document, override: Override) -> None:
     place = Place(override.source)
     names = override.key.split(".")
     if names[0] == "include":

@@ -80,6 +80,25 @@ class Safety(Settings):
     guard: GuardSettings = GuardSettings()
 
 
+class Recording(Settings):
+    enabled: bool | None = None
+    """By default a run is recorded if any device is real."""
+    folder: PathSetting | None = None
+    """By default --out, or else ~/.local/state/robocore."""
+    segment_mb: PositiveFloat = 256.0
+    """A file that has grown to this size is closed, and the next begun."""
+    budget_mb: PositiveFloat = 4096.0
+    """Beyond this, the folder's oldest recordings are deleted."""
+    keep_free_mb: NonNegativeFloat = 100.0
+    """With less than this left on the disk, recording stops."""
+
+    @model_validator(mode="after")
+    def _a_segment_fits(self) -> Self:
+        if self.segment_mb > self.budget_mb:
+            raise BadSetting(f"must be at least segment_mb ({self.segment_mb:g})", "budget_mb")
+        return self
+
+
 class Config(Settings):
     version: Literal[1] = 1
     """The version of the config format."""
@@ -101,6 +120,7 @@ class Config(Settings):
     layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)
     """From the highest priority to the lowest."""
     safety: Safety = Safety()
+    record: Recording = Recording()
     plugins: list[PathSetting] = Field(default_factory=list)
     """Your own Python files, with behaviours, missions or drivers."""
     plan: str | None = None

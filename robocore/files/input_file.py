@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from robocore.errors import InputError, Place
+from robocore.files.shelf import current_shelf
 from robocore.files.table import Row, parse_table
 from robocore.files.text import decode
 from robocore.files.yaml_document import Document, parse_yaml
@@ -23,6 +24,15 @@ class InputFile:
     """The file that gave this one's name, if one did."""
 
     def read_bytes(self, limit: int = MAX_BYTES) -> bytes:
+        shelf = current_shelf.get()
+        data = shelf.find(self.path) if shelf else None
+        if data is None:
+            data = self._read_from_disk(limit)
+            if shelf:
+                shelf.keep(self.path, data)
+        return data
+
+    def _read_from_disk(self, limit: int) -> bytes:
         place = Place(str(self.path))
         try:
             with self.path.open("rb") as stream:

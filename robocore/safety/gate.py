@@ -1,5 +1,6 @@
 """The safety gate: the only caller of an actuator's driver."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from robocore.safety.guard import Guard
 from robocore.safety.limits import ramped, within_speed
 from robocore.safety.sensors import SensorWatch, is_valid
 from robocore.safety.state import DRIVE, DriveState, Stop
+from robocore.tunables import Tunable
 
 _QUIET = ("disarmed", "estop", "idle", "commanded")
 _REPEAT_WARNING_AFTER = 2.0
@@ -38,11 +40,12 @@ class Gate:
         channels: dict[str, Channel],
         sensors: SensorWatch,
         guard: Guard,
+        speed: Tunable,
         on_driver_error: Callable[[str, Exception], None],
     ) -> None:
         self.channels = channels
         self._config, self._board, self._sensors, self._guard = config, board, sensors, guard
-        self._on_driver_error = on_driver_error
+        self._speed, self._on_driver_error = speed, on_driver_error
         self._bumpers = [BUMPER.of(device) for device in board.devices(BUMPER)]
         self._disarmed: Stop | None = Stop("disarmed", "not armed yet")
         self._estop: Stop | None = None
@@ -77,11 +80,18 @@ class Gate:
                 channel.arbiter.drop_command()
             self._log.info("e-stop reset")
 
-    def tick(self, now: float) -> None:
-        """Send each actuator its holder's command, or a stop."""
+    def cut(self) -> None:
+        """Stop every driver now and change nothing else, for an e-stop that is latched at the coming tick."""
+        for channel in self.channels.values():
+            with contextlib.suppress(Exception):  # A broken driver is found out at that tick.
+                channel.driver.stop()
+
+    def tick(self, now: float) -> dict[str, Any]:
+        """Send each actuator its holder's command, or a stop. Gives what was sent, with None for a stop."""
+        sent = {}
         stale = self._sensors.stale(now)
         blind = Stop("sensor", self._sensors.describe(stale, now)) if stale else None
-        for channel in self.channels.values():
+        for actuator, channel in self.channels.items():
             claim = channel.arbiter.holder
             stop = self._disarmed or self._estop or blind or self._objection(channel, claim, now)
             value = claim.command.value if claim and claim.command else None
@@ -90,6 +100,8 @@ class Gate:
             before = channel.stop
             self._send(channel, value, stop)
             self._report(channel, before, now)
+            sent[actuator] = None if stop else value
+        return sent
 
     def _objection(self, channel: Channel, claim: Claim[Any] | None, now: float) -> Stop | None:
         if claim is None:
@@ -111,7 +123,9 @@ class Gate:
 
     def _drive(self, wanted: Twist, claim: Claim[Any], now: float) -> tuple[Twist, Stop | None]:
         limits = self._config.robot.limits
-        twist = ramped(self._twist, within_speed(wanted, limits), limits, self._config.period)
+        twist = ramped(
+            self._twist, within_speed(wanted, limits, self._speed.value), limits, self._config.period
+        )
         if twist == STILL:
             return STILL, Stop("commanded", f"{claim.claimant.name}: {claim.reason}")
         for key in self._bumpers:

@@ -6,9 +6,10 @@ from robocore.config.model import Limits
 from robocore.geometry import Twist
 
 
-def within_speed(twist: Twist, limits: Limits) -> Twist:
+def within_speed(twist: Twist, limits: Limits, speed: float) -> Twist:
+    """`speed` is the operator's limit, which is never above the config's."""
     # Halved first, so that the length of a huge but finite command does not overflow.
-    excess = max(twist.scaled(0.5).speed / limits.speed, abs(twist.omega) / 2 / limits.turn_rate)
+    excess = max(twist.scaled(0.5).speed / speed, abs(twist.omega) / 2 / limits.turn_rate)
     return twist.scaled(0.5 / excess) if excess > 0.5 else twist
 
 

@@ -47,7 +47,6 @@ class MissionControl(Executive):
         self._latest: Execution | None = None
         self._turn = asyncio.Lock()
         self._pause = ExitStack()
-        self.paused_because: str | None = None
         self._records: dict[Step, dict[str, Any]] = {}
         self._steps: deque[dict[str, Any]] = deque(maxlen=_KEPT_STEPS)
 
@@ -64,7 +63,7 @@ class MissionControl(Executive):
             result = await self.execute(plan)
             return Ending(result.outcome, result.reason)
 
-        return Plan([str(step.call) for step in plan.walk() if step.is_mission], plan.outline(), run)
+        return Plan([str(step.call) for step in plan.walk() if step.is_mission], plan.outline, run)
 
     def outline(self) -> dict[str, Any] | None:
         """The running or last plan as a tree, with each step's state."""

@@ -67,7 +67,7 @@ class Cartographer(Service):
         self._unsaved: dict[str, SiteMap[Any]] = {}
         self._saving = threading.Lock()
         self._changed = asyncio.Event()
-        self.folder = settings.folder or (host.out and host.out / "site")
+        self.folder = host.storage(settings.folder) if settings.folder else host.out and host.out / "site"
 
     def names(self) -> list[str]:
         return sorted({*self._on_disk, *self._values})

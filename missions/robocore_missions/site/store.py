@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from robocore.errors import InputError, Place
 from robocore.files import InputFile, save_atomically
+from robocore.files.shelf import list_folder
 
 FORMAT, VERSION = "robocore-site-map", 1
 _NAME = re.compile(r"\w[\w .-]{0,99}")
@@ -46,7 +47,7 @@ def save_map(folder: Path, name: str, stored: Stored) -> None:
 
 
 def load_maps(folder: Path) -> dict[str, tuple[Stored, Place]]:
-    files = sorted(path for pattern in ("[!.]*.json", "[!.]*.npz") for path in folder.glob(pattern))
+    files = [path for path in list_folder(folder) if path.match("[!.]*.json") or path.match("[!.]*.npz")]
     return {path.stem: (_load(InputFile(path)), Place(str(path))) for path in files}
 
 

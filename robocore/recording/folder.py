@@ -1,0 +1,63 @@
+"""The names of a run's segments, and the disk budget of the folder that holds them."""
+
+import os
+import re
+import shutil
+from datetime import datetime
+from pathlib import Path
+
+from robocore.config.model import Recording
+
+_OURS = re.compile(r"(run(?:-\d{8}-\d{6}(?:-\d+)?)?)(\.\d{4,})?\.mcap")
+MB = 10**6
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")) / "robocore"  # noqa: PTH111
+
+
+def first_segment(folder: Path, *, dated: bool) -> Path:
+    """A free name. An earlier `run.mcap` gets a date, for it may hold the failure that caused a restart."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if dated:
+        return folder / f"{_free_stem(folder, datetime.now())}.mcap"
+    earlier = [path for path in _recordings(folder) if path.name.startswith("run.")]
+    if earlier:
+        stem = _free_stem(folder, datetime.fromtimestamp(earlier[0].stat().st_mtime))
+        for path in earlier:
+            path.rename(folder / (stem + path.name.removeprefix("run")))
+    return folder / "run.mcap"
+
+
+def segment(first: Path, number: int) -> Path:
+    return first if number == 1 else first.with_name(f"{first.stem}.{number:04}.mcap")
+
+
+def make_room(current: Path, settings: Recording) -> list[Path]:
+    """Delete the oldest recordings until the budget holds. Files that were renamed are not ours to delete."""
+    paths, deleted = _recordings(current.parent), []
+    used = sum(path.stat().st_size for path in paths)
+    for path in paths:
+        if used > settings.budget_mb * MB and path != current:
+            used -= path.stat().st_size
+            path.unlink()
+            deleted.append(path)
+    return deleted
+
+
+def free_mb(folder: Path) -> float:
+    return shutil.disk_usage(folder).free / MB
+
+
+def _recordings(folder: Path) -> list[Path]:
+    ours = [path for path in folder.iterdir() if _OURS.fullmatch(path.name) and path.is_file()]
+    return sorted(ours, key=lambda path: (path.stat().st_mtime_ns, len(path.name), path.name))
+
+
+def _free_stem(folder: Path, moment: datetime) -> str:
+    stem, count = f"run-{moment:%Y%m%d-%H%M%S}", 1
+    name = stem
+    while any(folder.glob(f"{name}.*")):
+        count += 1
+        name = f"{stem}-{count}"
+    return name

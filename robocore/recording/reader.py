@@ -1,0 +1,66 @@
+"""Reading a recording, segment after segment, as far as it is whole."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from mcap.records import Attachment, Channel, McapRecord, Message
+from mcap.stream_reader import StreamReader
+
+from robocore.errors import InputError, Place
+from robocore.recording.folder import segment
+from robocore.recording.format import SETUP, TICKS, Setup, unpack_setup
+
+_MAX_RECORD = 2**30
+
+
+class RecordedRun:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.damage: str | None = None
+        """Set once reading has had to stop short."""
+        self.setup = _setup_in(path)
+        if self.setup.segment != 1:
+            cause = f"this is segment {self.setup.segment} of a run, and a replay must start from the first"
+            raise InputError(cause, Place(str(path)))
+
+    def ticks(self) -> Iterator[bytes]:
+        number = 1
+        while (path := segment(self.path, number)).is_file():
+            try:
+                if number > 1 and _setup_in(path).run != self.setup.run:
+                    return
+                channel = None
+                for record in _records(path):
+                    if isinstance(record, Channel) and record.topic == TICKS:
+                        channel = record.id
+                    elif isinstance(record, Message) and record.channel_id == channel:
+                        yield record.data
+            except Exception:  # The library has no one error for a damaged file.
+                self.damage = f"{path} is cut short or damaged"
+                return
+            number += 1
+
+
+def _records(path: Path) -> Iterator[McapRecord]:
+    with path.open("rb") as stream:
+        limit = min(_MAX_RECORD, path.stat().st_size)
+        yield from StreamReader(stream, validate_crcs=True, record_size_limit=limit).records
+
+
+def _setup_in(path: Path) -> Setup:
+    place = Place(str(path))
+    try:
+        for record in _records(path):
+            if isinstance(record, Attachment) and record.name == SETUP:
+                return unpack_setup(record.data, place)
+            if isinstance(record, Message):
+                break
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("no such file", place) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place) from None
+    except Exception:
+        raise InputError("this is not an MCAP file, or its start is damaged", place) from None
+    raise InputError("this MCAP file was not recorded by robocore", place)

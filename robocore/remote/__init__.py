@@ -1,0 +1,1 @@
+"""Operating a robot from another process or machine, over ZeroMQ."""

@@ -1,0 +1,109 @@
+"""The requests of the wire format, which docs/protocol.md describes."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from robocore.errors import RobocoreError
+
+VERSION = 1
+MAX_REQUEST_BYTES = 65_536
+MAX_REQUEST_AGE = 1.0
+"""Seconds after which a request that could set the robot going is void."""
+
+Topic = Literal["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]
+Words = Annotated[str, Field(max_length=200)]
+PlanText = Annotated[str, Field(max_length=16_384)]
+
+
+class Refused(RobocoreError):
+    """The robot said no. `code` is for programs, and `details` may hold a plan's `line` and `column`."""
+
+    def __init__(self, code: str, message: str, **details: Any) -> None:
+        super().__init__(message)
+        self.code, self.details = code, details
+
+
+class Message(BaseModel):
+    """What every request has. Unknown fields are ignored, so that newer clients can use older robots."""
+
+    model_config = ConfigDict(strict=True, allow_inf_nan=False, extra="ignore")
+
+    for_viewers: ClassVar[bool] = False
+    sets_going: ClassVar[bool] = False
+    """If so, it must be fresh, and must not come past an operator who has control."""
+
+    clock: float | None = None
+    name: Words | None = None
+
+
+class Look(Message):
+    for_viewers = True
+
+
+class Subscribe(Look):
+    topics: Annotated[list[Topic], Field(max_length=32)]
+    afresh: bool = False
+
+
+class Outcome(Look):
+    number: int
+
+
+class Check(Message):
+    text: PlanText
+
+
+class Halt(Message):
+    reason: Words = ""
+
+
+class Go(Message):
+    sets_going = True
+
+
+class Release(Message):
+    lease: Words
+    lost: bool = False
+
+
+class Velocity(Message):
+    lease: Words
+    twist: Annotated[list[float], Field(min_length=3, max_length=3)]
+
+
+class Plan(Go):
+    text: PlanText
+    replace: bool = False
+
+
+class Goal(Go):
+    x: float
+    y: float
+    theta: float | None = None
+
+
+class Set(Go):
+    parameter: Words
+    value: float
+
+
+REQUESTS: dict[str, type[Message]] = {
+    "hello": Look,
+    "status": Look,
+    "parameters": Look,
+    "subscribe": Subscribe,
+    "outcome": Outcome,
+    "check": Check,
+    "pause": Halt,
+    "abort": Halt,
+    "reset": Go,
+    "resume": Go,
+    "take": Go,
+    "velocity": Velocity,
+    "release": Release,
+    "plan": Plan,
+    "goal": Goal,
+    "set": Set,
+}
+"""And `estop`, which is obeyed however the rest of it is written."""
