@@ -153,7 +153,7 @@ class Box:
 LEAVES = (
     st.none() | st.booleans() | st.integers(-(2**63), 2**63) | st.floats() | st.text() | st.just(Mood.CALM)
 )
-NESTS = (st.lists, st.tuples, lambda inner: st.builds(Pair, inner) | st.builds(Box, inner))
+NESTS = (st.lists, st.tuples, lambda inner: st.builds(Pair, inner, inner) | st.builds(Box, inner))
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)
