@@ -1,0 +1,1 @@
+"""RECORD: sensors to files that ordinary programs open."""

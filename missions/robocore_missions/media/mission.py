@@ -1,0 +1,29 @@
+"""The RECORD mission."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from robocore import Key, Robot, mission
+from robocore.services import Host
+from robocore_missions.media.recorder import Recorder
+from robocore_missions.media.tracks import MEDIA
+
+
+def _usual_name(name: Any) -> Any:
+    if not isinstance(name, str):
+        return name
+    return "THERMAL" if name.upper() == "THERMOGRAPHY" else name.upper()
+
+
+Sensor = Annotated[Literal["VIDEO", "AUDIO", "THERMAL", "GAS", "VIBRATION"], BeforeValidator(_usual_name)]
+
+
+def _its_key(host: Host, sensor: str) -> list[Key[Any]]:
+    return [MEDIA[sensor].key]
+
+
+@mission(needs=(Recorder,), background=True, check=_its_key)
+async def record(robot: Robot, sensor: Sensor) -> None:
+    """Write a sensor's readings to files, beside the steps that follow, until STOP_RECORD."""
+    await robot.service(Recorder).record(robot, MEDIA[sensor])
