@@ -1,0 +1,1 @@
+"""Inspection: anomaly detection along a rail, and its reports."""

@@ -1,0 +1,1 @@
+"""Detectors: what differs from a baseline in pictures, spectra and levels."""
