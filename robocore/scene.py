@@ -1,8 +1,16 @@
 """What there is to draw of a run. Everything is in the `map` frame."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from robocore.geometry import Floats, Footprint, Grid, Point, Pose
+
+
+class RailDrawing(NamedTuple):
+    line: Floats
+    """(n, 2)"""
+    markers: list[Point]
+    dock: Point
 
 
 @dataclass
@@ -10,6 +18,7 @@ class Scene:
     footprint: Footprint
     grid: Grid | None = None
     """The robot's map; or, where it has none, the simulator's world."""
+    rail: RailDrawing | None = None
     obstacles: list[Floats] = field(default_factory=list)
     """Outlines (n, 2) of things that the grid lacks."""
     movers: list[Floats] = field(default_factory=list)

@@ -18,6 +18,34 @@ class RailView(NamedTuple):
     behind: float | None
 
 
+class RailEstimate(NamedTuple):
+    """A `RailPosition` with what position control needs beside it. Spreads are standard deviations."""
+
+    metres: float
+    confidence: float
+    spread: float
+    odometer: float
+    """Odometry's x at that moment. On a rail it counts signed metres, and y and theta stay 0."""
+    scale: float
+    """True metres in one of the odometer's."""
+    scale_spread: float
+
+
+class WheelRatios(NamedTuple):
+    """Each wheel's speed as a share of the robot's."""
+
+    front_left: float = 1.0
+    front_right: float = 1.0
+    rear_left: float = 1.0
+    rear_right: float = 1.0
+
+
 RAIL_POSITION = Key("rail_position", RailPosition)
 """Where the robot believes it is. On a circular rail it wraps to 0 at the end of each lap."""
 RAIL_VIEW = Key("rail_view", RailView)
+RAIL_ESTIMATE = Key("rail_estimate", RailEstimate)
+RAIL_MARKER = Key("rail_marker", int, lasting=True)
+"""The id of the last marker, stamped with the moment at which the robot's centre passed it."""
+MOTOR_CURRENT = Key("motor_current", float)
+"""Amperes, of the drive."""
+WHEEL_RATIOS = Key("wheel_ratios", WheelRatios)

@@ -19,6 +19,9 @@ PRICED = Ink("costly", "#d9c58c", fill="#d9c58c")
 KEEP_OUT = Ink("keep out", "#d6455d", fill="#d6455d30")
 OBSTACLE = Ink("not on the map", "#b96a12", fill="#f5b455")
 MOVER = Ink("moving", "#7444b8", fill="#c5a8ee")
+RAIL = Ink("rail", "#b4bcc8", 9)
+MARKER = Ink("marker", "#2b3442", 2.5)
+DOCK = Ink("dock", "#e0731a", 13, "#ffe9c7")
 OLD_ROUTE = Ink("earlier routes", "#b5cdf0", 2)
 ROUTE = Ink("route", "#5b9bf5", 6)
 TRACK = Ink("track", "#0a5c4a", 2.4)
@@ -38,10 +41,14 @@ class Drawing(NamedTuple):
 def draw_scene(scene: Scene, viewport: Viewport) -> Drawing:
     fine, shown = _ground(scene, viewport.finer(OVERSAMPLING))
     pen = Pen(fine, viewport)
+    if scene.rail:
+        shown += [RAIL] * pen.line(scene.rail.line, RAIL) + [DOCK] * pen.dots([scene.rail.dock], DOCK)
     for outlines, ink in ((scene.keep_out, KEEP_OUT), (scene.obstacles, OBSTACLE), (scene.movers, MOVER)):
         shown += [ink for outline in outlines if pen.area(outline, ink)]
     for ways, ink in ((scene.routes[:-1], OLD_ROUTE), (scene.routes[-1:], ROUTE), ([scene.track], TRACK)):
         shown += [ink for way in ways if pen.line(way, ink)]
+    if scene.rail and pen.dots(scene.rail.markers, MARKER):
+        shown.append(MARKER)
     for points, ink in ((scan_hits(scene), SCAN), (start(scene), START), (goal(scene), GOAL)):
         if pen.dots(points, ink):
             shown.append(ink)

@@ -61,4 +61,4 @@ def worth_showing(scene: Scene) -> Bounds:
 def _action(scene: Scene) -> list[Floats | list[Point]]:
     pose = robot_pose(scene)
     body = pose.transform(scene.footprint.outline()) if pose else np.empty((0, 2))
-    return [scene.track, scene.collisions, body, *scene.routes]
+    return [scene.track, scene.collisions, body, *scene.routes, *([scene.rail.line] if scene.rail else [])]

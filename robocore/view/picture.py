@@ -72,9 +72,9 @@ def _legend_rows(inks: list[Ink], width: int) -> list[list[tuple[int, Ink]]]:
 def _swatch(ink: Ink) -> Image.Image:
     fine = Image.new("RGB", (SWATCH * OVERSAMPLING,) * 2, PAPER)
     pen = Pen(fine, Viewport.fitting(Bounds(-1, -1, 1, 1), SWATCH, SWATCH))
-    if ink in (drawing.OLD_ROUTE, drawing.ROUTE, drawing.TRACK):
+    if ink in (drawing.RAIL, drawing.OLD_ROUTE, drawing.ROUTE, drawing.TRACK):
         pen.line([(-0.7, 0), (0.7, 0)], ink)
-    elif ink in (drawing.START, drawing.GOAL):
+    elif ink in (drawing.START, drawing.GOAL, drawing.MARKER, drawing.DOCK):
         pen.dots([(0, 0)], ink)
     elif ink == drawing.SCAN:
         pen.dots([(-0.5, -0.2), (0, 0), (0.5, 0.2)], ink)

@@ -27,14 +27,13 @@ TRACK_POINTS = 4000
 class Layer(IntEnum):
     """What a pixel shows. Where a plain character stands for two pixels, the higher one wins."""
 
-    UNKNOWN, FLOOR, PRICED, KEEP_OUT, ROUTE, TRACK, WALL, OBSTACLE, MOVER, SCAN, GOAL, ROBOT, COLLISION = (
-        range(13)
-    )
+    UNKNOWN, FLOOR, PRICED, KEEP_OUT, RAIL, ROUTE, TRACK, MARKER, DOCK = range(9)
+    WALL, OBSTACLE, MOVER, SCAN, GOAL, ROBOT, COLLISION = range(9, 16)
 
 
 # By layer. The colours are of the 256 that no terminal theme changes.
-COLOURS = (233, 238, 58, 52, 33, 42, 250, 172, 135, 203, 51, 226, 196)
-CHARACTERS = ". ,/+o#%M*G@X"
+COLOURS = (233, 238, 58, 52, 245, 33, 42, 255, 208, 250, 172, 135, 203, 51, 226, 196)
+CHARACTERS = ". ,/=+o:D#%M*G@X"
 ARROWS, PLAIN_ARROWS = "→↗↑↖←↙↓↘", ">^<v"
 
 
@@ -66,11 +65,11 @@ class TerminalMap:
 
 
 def terminal_viewport(scene: Scene, width: int, height: int) -> Viewport:
-    """All of the scene if doors still show at that scale; otherwise a window that follows the robot."""
+    """All of a rail, or of a scene whose doors still show at that scale; or else a window on the robot."""
     everything, pose = whole(scene), robot_pose(scene)
     overview = Viewport.fitting(everything, width, height)
     cell = scene.grid.resolution if scene.grid else 0.0
-    if pose is None or overview.pixel_m <= max(0.8 * robot_size(scene), cell):
+    if pose is None or scene.rail or overview.pixel_m <= max(0.8 * robot_size(scene), cell):
         return overview
     step = max(0.4 * robot_size(scene), cell)
     window = everything.window(pose.point, width * step, height * step)
@@ -95,8 +94,13 @@ def _paint(scene: Scene, viewport: Viewport) -> NDArray[np.uint8]:
             draw.bitmap((0, 0), Image.fromarray(_coverage(outlines, viewport) > least), int(layer))
 
     fill(Layer.KEEP_OUT, scene.keep_out)
+    if scene.rail:
+        draw.line(viewport.path(scene.rail.line), int(Layer.RAIL))
     draw.line(viewport.path(scene.routes[-1] if scene.routes else []), int(Layer.ROUTE))
     draw.line(viewport.path(scene.track), int(Layer.TRACK))
+    if scene.rail:
+        draw.point(viewport.path(scene.rail.markers), int(Layer.MARKER))
+        draw.point(viewport.path([scene.rail.dock]), int(Layer.DOCK))
     draw.bitmap((0, 0), Image.fromarray(walls), int(Layer.WALL))
     fill(Layer.OBSTACLE, scene.obstacles)
     fill(Layer.MOVER, scene.movers)

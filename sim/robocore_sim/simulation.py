@@ -1,6 +1,7 @@
 """The service that the simulated devices share: one world, one robot in it, and the time."""
 
 import asyncio
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
 from pydantic import Field
@@ -12,6 +13,8 @@ from robocore.scene import Scene
 from robocore.services import Host, Simulator, Truth
 from robocore_sim.body import Body
 from robocore_sim.faults import INSTANT, BadFault, FaultPlan, parse_fault
+from robocore_sim.rail.car import RailCar
+from robocore_sim.rail.settings import RailSettings
 from robocore_sim.referee import Referee
 from robocore_sim.truth_file import TruthFile
 from robocore_sim.world.settings import WorldSettings
@@ -27,6 +30,8 @@ MAX_STEP = 0.025
 
 class SimulationSettings(Settings):
     world: WorldSettings = WorldSettings()
+    rail: RailSettings | None = None
+    """The rail that the robot rides, if it does."""
     faults: list[str] = Field(default_factory=list)
     """Each is `DEVICE:FAULT[=VALUE][@SECONDS[..UNTIL]]`."""
 
@@ -54,10 +59,13 @@ class Simulation(Simulator):
         if solid := self.world.overlap(footprint, start):
             raise InputError(f"at ({x:g}, {y:g}) the robot would start inside {solid}", key="start")
         self.referee = Referee(start.point)
-        self.body = Body(footprint, start, self.world, self.referee)
+        self.rail = settings.rail and RailCar(settings.rail, footprint, start, self.world, self.referee)
+        self.body: Body = self.rail or Body(footprint, start, self.world, self.referee)
         self.body.feel(0.0)
         self.faults = FaultPlan()
         self.parts: list[Part] = []
+        self.reporters: list[Callable[[], dict[str, Any]]] = [self.rail.report] if self.rail else []
+        """Each adds fields to the summary's `truth`."""
         self.time = 0.0
         self.powered = True
         """False while the battery is empty."""
@@ -112,6 +120,8 @@ class Simulation(Simulator):
 
     def truth(self) -> Truth:
         extra = {"distance_m": self.body.distance, "struck": self.referee.struck}
+        for report in self.reporters:
+            extra |= report()
         return Truth(self.body.pose, self.referee.collisions, extra)
 
     def summary(self) -> dict[str, Any]:
@@ -126,6 +136,8 @@ class Simulation(Simulator):
         scene.collisions = list(self.referee.places)
         scene.movers = [disc_outline(mover.x, mover.y, mover.radius) for mover in self.world.movers]
         scene.obstacles = [*scene.obstacles, *self.world.unmapped.outlines()]
+        if self.rail:
+            self.rail.draw(scene)
         if scene.grid is None:
             scene.grid = self.world.known_map
 

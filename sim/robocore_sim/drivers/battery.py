@@ -23,6 +23,8 @@ class BatterySettings(SensorSettings):
     """Watts, always."""
     drive_draw: NonNegativeFloat = 60.0
     """More watts for each m/s of the wheels."""
+    charge_power: NonNegativeFloat = 250.0
+    """Watts that a rail's dock supplies."""
     noise: NonNegativeFloat = 0.002
     """The standard deviation of the level."""
     volts_empty: PositiveFloat = 11.0
@@ -36,7 +38,7 @@ class BatterySettings(SensorSettings):
 
 
 class SimBattery(SimSensor[Battery]):
-    """A simulated battery. When it is empty, the motors stop."""
+    """A simulated battery. When it is empty, the motors stop. A rail's dock charges it."""
 
     settings: BatterySettings
     publishes = (BATTERY,)
@@ -57,13 +59,19 @@ class SimBattery(SimSensor[Battery]):
         return math.inf
 
     def step(self, now: float, seconds: float) -> None:
-        self._spend((self.settings.idle_draw + self.faults.active.get("drain", 0.0)) * seconds)
+        watts = self.settings.idle_draw + self.faults.active.get("drain", 0.0)
+        self._spend((watts - self.settings.charge_power * self._charging()) * seconds)
 
     def measure(self) -> Battery:
         self.update(self.simulation.time)
         settings = self.settings
         level = min(1.0, max(0.0, self._level + settings.noise * self.random.standard_normal()))
-        return Battery(level, settings.volts_empty + level * (settings.volts_full - settings.volts_empty))
+        volts = settings.volts_empty + level * (settings.volts_full - settings.volts_empty)
+        return Battery(level, volts, self._charging())
+
+    def _charging(self) -> bool:
+        rail = self.simulation.rail
+        return rail is not None and rail.docked and self.settings.charge_power > 0
 
     def _spend(self, joules: float) -> None:
-        self._level = max(0.0, self._level - joules / (3600 * self.settings.capacity))
+        self._level = min(1.0, max(0.0, self._level - joules / (3600 * self.settings.capacity)))

@@ -1,0 +1,1 @@
+"""The rail robot: where it is, and how it gets elsewhere."""

@@ -1,0 +1,1 @@
+"""Robots on a rail: its layout, speeds, wheels, localisation and energy."""

@@ -1,0 +1,1 @@
+"""The true rail, and the car on it."""
