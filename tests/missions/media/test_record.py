@@ -61,6 +61,10 @@ def rows(path):
     return list(csv.DictReader(Path(path).read_text().splitlines()))
 
 
+def contents(paths):
+    return [Path(path).read_bytes() for path in paths]
+
+
 async def recorded(simulate, config, plan):
     sim = await simulate(config=config)
     assert (await sim.do(plan)).outcome == "succeeded"
@@ -104,10 +108,10 @@ async def test_long_recordings_are_split_and_nothing_is_overwritten(simulate, co
     monkeypatch.setattr(tape, "MAX_BYTES", 1500)
     first = await recorded(simulate, config, "RECORD('VIDEO'); WAIT(2)")
     assert [len(film(path)) for path in first[::2]] == [2, 2, 1]
-    before = [Path(path).read_bytes() for path in first]
+    before = contents(first)
     again = await recorded(simulate, config, "RECORD('VIDEO'); WAIT(0.2)")
     assert not set(again) & set(first)
-    assert [Path(path).read_bytes() for path in first] == before
+    assert contents(first) == before
 
 
 async def test_an_abort_leaves_a_finished_file(simulate, config):

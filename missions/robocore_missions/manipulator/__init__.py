@@ -1,0 +1,1 @@
+"""Touching equipment with an arm, to measure its vibration."""

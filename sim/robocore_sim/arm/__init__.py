@@ -1,0 +1,1 @@
+"""The simulated arm, and the machines that it touches."""
