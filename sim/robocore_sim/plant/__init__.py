@@ -1,0 +1,1 @@
+"""The process plant beside a rail: how it looks, sounds and smells, and what is wrong with it."""
