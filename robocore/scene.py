@@ -18,7 +18,6 @@ class Scene:
     footprint: Footprint
     grid: Grid | None = None
     """The robot's map; or, where it has none, the simulator's world."""
-    rail: RailDrawing | None = None
     obstacles: list[Floats] = field(default_factory=list)
     """Outlines (n, 2) of things that the grid lacks."""
     movers: list[Floats] = field(default_factory=list)
@@ -33,3 +32,4 @@ class Scene:
     scan: Floats | None = None
     """The latest range readings (n, 2)."""
     collisions: list[Point] = field(default_factory=list)
+    rail: RailDrawing | None = None

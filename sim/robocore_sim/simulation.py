@@ -59,7 +59,9 @@ class Simulation(Simulator):
         if solid := self.world.overlap(footprint, start):
             raise InputError(f"at ({x:g}, {y:g}) the robot would start inside {solid}", key="start")
         self.referee = Referee(start.point)
-        self.rail = settings.rail and RailCar(settings.rail, footprint, start, self.world, self.referee)
+        self.rail: RailCar | None = None
+        if settings.rail:
+            self.rail = RailCar(settings.rail, footprint, start, self.world, self.referee)
         self.body: Body = self.rail or Body(footprint, start, self.world, self.referee)
         self.body.feel(0.0)
         self.faults = FaultPlan()
@@ -94,7 +96,7 @@ class Simulation(Simulator):
             end = min(now, change)
             for part in self.parts:
                 end = min(end, part.update(start))
-            if end > start + MAX_STEP + INSTANT:
+            if end > start + MAX_STEP + INSTANT and not self._parked():
                 end = start + MAX_STEP
             for part in self.parts:
                 part.step(start, end - start)
@@ -144,6 +146,10 @@ class Simulation(Simulator):
     def close(self) -> None:
         if self._truth_file:
             self._truth_file.close()
+
+    def _parked(self) -> bool:
+        """A rail car spends most of its life at rest, where small steps gain nothing."""
+        return self.rail is not None and not (self.rail.speed or self.rail.pushing or self.world.movers)
 
     def _add_fault(self, text: str, now: float) -> None:
         fault = parse_fault(text, now)

@@ -40,11 +40,12 @@ async def goto(
     direction: Literal[1, -1] | None = None,
     laps: Annotated[int, Field(ge=0)] = 0,
 ) -> dict[str, Any]:
-    """Drive to a place on the rail: by default the shorter way, and fast unless anomalies are being detected."""
+    """Drive to a place on the rail: by default the shorter way, and fast unless detecting anomalies."""
     control = robot.service(MissionControl)
 
     def top() -> float:
-        return SPEEDS[speed or ("slow" if control.is_running("DETECTING_ANOMALIES") else "fast")]
+        name = speed or ("slow" if control.is_running("DETECTING_ANOMALIES") else "fast")
+        return min(SPEEDS[name], robot.config.robot.limits.speed)
 
     await robot.board.until(RAIL_ESTIMATE, lambda _: True)
     async with robot.base.claim(reason="driving a lap" if x is None else f"driving to {x:g} m") as base:
@@ -71,7 +72,7 @@ async def charge(robot: Robot, level: Annotated[float, Field(gt=0, le=1)] = 0.95
                 best, gained = battery.level, robot.now
             reading = f"{battery.level:.1%}"
             if robot.now - in_contact > _CONTACT_WITHIN:
-                why = f"the battery is not charging, at {reading}: is the robot on the dock? GOTO_BASE() goes there"
+                why = f"the battery is not charging, at {reading}: is the robot on the dock?"
                 raise MissionFailed(why, by="charger", reading=reading)
             if robot.now - gained > _GAIN_WITHIN:
                 why = f"the charge has stayed at {reading} for {_GAIN_WITHIN / 60:g} minutes on the dock"

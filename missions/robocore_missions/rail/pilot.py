@@ -9,7 +9,7 @@ from robocore.messages.rail import MOTOR_CURRENT, RAIL_ESTIMATE
 from robocore_missions.control.reactive import watched
 from robocore_missions.rail.line import RailLine
 from robocore_missions.rail.watchers import Blocked, seen_gap, watch_current
-from robocore_planners.rail.speeds import Brakes, section_speed
+from robocore_planners.rail.speeds import THERE, Brakes, section_speed
 
 CREEP = 0.1
 """m/s. A touch at this speed does no harm."""
@@ -18,7 +18,7 @@ _GENTLE = 0.85
 _ARRIVED = 0.002
 _DOCKING = 0.05
 """m/s, within the doubt about where the goal is."""
-_SEEN_FOR, _STUCK_FOR = 2.0, 10.0
+_SEEN_FOR, _STUCK_FOR = 2.0, 4.0
 
 
 class Pilot:
@@ -46,7 +46,7 @@ class Pilot:
         return self.estimate.confidence >= self._settings.min_confidence
 
     async def drive(self, goal: float, metres: float) -> bool:
-        """Go to a place that is about this far, and stop. False as soon as the robot is unsure of its place."""
+        """Go to a place that is about this far, and stop. False as soon as the robot is unsure."""
         self.left = metres
         return await self._leg(goal)
 
@@ -87,11 +87,13 @@ class Pilot:
             room = self.room(direction)
             if min(direction * self.left, room) <= 0.01:
                 return False
-            await self._go(min(CREEP, self._brakes.speed(room)))
+            # A marker can show the end to be nearer than was thought: too near for gentle braking.
+            too_fast = self._brakes.distance(abs(self._robot.odometry.twist.vx)) > room + THERE
+            await self._go(0.0 if too_fast else min(CREEP, self._brakes.speed(room)))
         return True
 
     def room(self, direction: int) -> float:
-        """Metres to an open rail's end, by the estimate; inf on a circular rail, or with no estimate at all."""
+        """Metres to an open rail's end, by the estimate; inf on a circular rail, or with no estimate."""
         if self._rail.circular or not self.estimate.confidence:
             return math.inf
         return (self._rail.length - self.place if direction > 0 else self.place) - 3 * self.estimate.spread
@@ -133,7 +135,7 @@ class Pilot:
 
     def _speed_in_sight(self) -> float:
         """What lets the robot stop short of all that it sees, or cannot see. Raises `Blocked` once it has."""
-        if (view := seen_gap(self._robot, self.direction)) is None:
+        if (view := seen_gap(self._robot, self.direction)) is None or abs(self.left) <= THERE:
             return math.inf
         (gap, since), standoff = view, self._settings.standoff
         speed = self._robot.odometry.twist.vx * self.direction

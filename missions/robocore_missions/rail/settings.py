@@ -1,10 +1,10 @@
 """The config's `rail`: what the robot knows of its rail and of itself."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from robocore import Settings
+from robocore import BadSetting, Settings
 from robocore.config import PathSetting
 
 
@@ -56,3 +56,9 @@ class RailSettings(Settings):
     obstacle_memory: PositiveFloat = 3600.0
     """Seconds for which a noted obstacle is avoided."""
     energy: EnergySettings = EnergySettings()
+
+    @model_validator(mode="after")
+    def _room_to_move(self) -> Self:
+        if self.sight < self.standoff + 0.2:
+            raise BadSetting(f"must be at least 0.2 m beyond standoff ({self.standoff:g})", "sight")
+        return self

@@ -47,7 +47,7 @@ class Trip:
         await watched(self._travel(free), watch_energy(self._robot, self._line, self._energy_needed))
         if self._met:
             self._findings["obstacles"] = [round(place, 2) for place in self._met]
-        return {"rail_m": round(pilot.place, 3), **self._findings}
+        return {"rail_m": self._rail.wrap(round(pilot.place, 2)), **self._findings}
 
     async def _travel(self, free: bool) -> None:
         goal, metres, laps = self._way
@@ -64,7 +64,7 @@ class Trip:
         await self._make_sure(goal)
 
     async def _reach(self, goal: float, metres: float, free: bool) -> None:
-        """Drive to a place. After a spell of doubt the way is planned again, in either direction if `free`."""
+        """Drive to a place. After a doubt the way is planned again, in either direction if `free`."""
         pilot, rail, robot = self._pilot, self._rail, self._robot
         while True:
             robot.publish(PROGRESS, Progress(f"driving {abs(metres):.1f} m, to {goal:.2f} m"))
@@ -145,9 +145,7 @@ class Trip:
     def _leads_into(self, metres: float, obstacles: list[float]) -> bool:
         direction, pilot = (1 if metres >= 0 else -1), self._pilot
         reach = abs(metres) + pilot.overhang[direction] + self._settings.standoff
-        return abs(metres) > THERE and any(
-            self._rail.ahead(pilot.place, at, direction) < reach for at in obstacles
-        )
+        return any(self._rail.ahead(pilot.place, at, direction) < reach for at in obstacles)
 
     def _best_way(self, goal: float) -> float:
         """One with no noted obstacle, if there is one. Or else the robot goes to see whether it has gone."""
@@ -235,7 +233,7 @@ class Trip:
         return self._line.energy.cost(_SLACK * seconds, metres + home)
 
     def _way_home(self, place: float) -> tuple[float, int]:
-        """The metres and direction of the shortest way to the dock that has no noted obstacle, if any has none."""
+        """The metres and direction of the shortest way to the dock, if possible past no noted obstacle."""
         ways = [(self._rail.ahead(place, self._line.base, side), side) for side in (1, -1)]
         clear = [way for way in ways if way[0] < self._line.obstacles.distance(place, way[1])]
         return min(clear or ways)

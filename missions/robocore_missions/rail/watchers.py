@@ -23,17 +23,14 @@ class Blocked(MissionAborted):
 
 
 async def watch_current(robot: Robot, base: BaseControl, limit: float) -> NoReturn:
-    while True:
-        amperes = await robot.board.until(MOTOR_CURRENT, lambda amperes: amperes >= limit and base.held)
-        if base.held:
-            base.stop("the motor current is too high")
-            raise Blocked(
-                "obstacle", f"the motor current is at or above {limit:g} A", f"{amperes:.1f} A", 0.0
-            )
+    # While a higher claim drives, what the robot pushes is not in this trip's way.
+    amperes = await robot.board.until(MOTOR_CURRENT, lambda amperes: amperes >= limit and base.held)
+    base.stop("the motor current is too high")
+    raise Blocked("obstacle", f"the motor current is at or above {limit:g} A", f"{amperes:.1f} A", 0.0)
 
 
 def seen_gap(robot: Robot, direction: int) -> tuple[float, float] | None:
-    """Metres that were clear that way (inf: all that is in sight), and those driven since. None without a view."""
+    """Metres that were clear that way (inf: all in sight), and those driven since. None without a view."""
     sample = robot.board.sample(RAIL_VIEW)
     if sample is None or robot.now - sample.stamp > _VIEW_LASTS:
         return None
@@ -48,6 +45,8 @@ async def watch_energy(robot: Robot, line: RailLine, need: Callable[[], float | 
     while True:
         battery, share = robot.board.get(BATTERY), need()
         if battery and share is not None and battery.level < share + reserve:
-            why = f"too little energy to finish and get home, which takes {share:.1%} and a reserve of {reserve:.0%}"
+            why = (
+                f"too little energy to finish and get home: that takes {share:.1%}, plus {reserve:.0%} spare"
+            )
             raise MissionAborted("energy", why, f"{battery.level:.1%}", passing=True)
         await asyncio.sleep(1.0)

@@ -8,7 +8,7 @@ _SOON = 60.0
 
 
 class EnergyModel:
-    """A Kalman filter of the joules left, the watts that are always drawn, and the joules that a metre adds."""
+    """A Kalman filter of the joules left, the watts always drawn, and the joules that a metre adds."""
 
     def __init__(self, capacity: float, watts: float, joules_per_metre: float) -> None:
         """`capacity` is in joules, and the others are first guesses."""

@@ -99,7 +99,7 @@ class Rail:
     def gimbal_paces(self, place: float, wheelbase: float) -> tuple[float, float]:
         """The speeds of the front and rear gimbals of a rigid body centred here, as shares of their mean.
 
-        Both move equally fast along the line that joins them, so the one at the greater angle to it runs faster.
+        Both move equally fast along the line that joins them, so the one at more of an angle runs faster.
         """
         front = ORIGIN
         for start, end, section in self.stretches(place - wheelbase / 2, 1, wheelbase):

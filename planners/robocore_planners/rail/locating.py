@@ -1,6 +1,7 @@
 """Where on the rail the robot is, and how sure that is, from an odometer and markers."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -59,10 +60,11 @@ class Track:
 
 
 class Locator:
-    """A marker that contradicts the estimate starts a new one, and the next marker decides between the two."""
+    """A marker that contradicts the estimate starts a new one, and the next decides between the two."""
 
     def __init__(self, rail: Rail, markers: Mapping[int, float], start: float | None, noise: Noise) -> None:
         self._rail, self._markers, self._noise = rail, markers, noise
+        self._places = sorted(markers.values())
         spread = rail.length if start is None else _START_SPREAD
         self.track = Track(start or 0.0, spread**2, noise.scale**2)
         self._rival: Track | None = None
@@ -84,9 +86,7 @@ class Locator:
             track.roll(metres, self._noise.drift)
         self._low, self._high = min(self._low, self.track.place), max(self._high, self.track.place)
         edge = 3 * math.sqrt(self.track.variance) + NEAR
-        first, span = self._low + edge, self._high - self._low - 2 * edge
-        due = sum(self._rail.ahead(first, place, 1) < span for place in self._markers.values())
-        self._missed = max(self._missed, due)
+        self._missed = max(self._missed, self._before(self._high - edge) - self._before(self._low + edge))
 
     def sight(self, marker: int, since: float) -> bool:
         """A marker was passed, `since` odometer metres ago. False if it contradicts the estimate."""
@@ -108,6 +108,11 @@ class Locator:
         self._low = self._high = self.track.place
         self._missed = 0
         return agrees
+
+    def _before(self, place: float) -> int:
+        """How many markers lie between the rail's start and an unwrapped place."""
+        laps, rest = divmod(place, self._rail.length) if self._rail.circular else (0.0, place)
+        return int(laps) * len(self._places) + bisect_left(self._places, rest)
 
     def _fits(self, track: Track, place: float, since: float) -> bool:
         return track.accept(self._rail.offset(track.place - track.scale * since, place), self._noise.marker)

@@ -8,8 +8,8 @@ def wheel_ratios(
 ) -> tuple[float, float, float, float]:
     """Each wheel's speed as a share of the robot's: front left, front right, rear left, rear right.
 
-    Two gimbals ride `wheelbase` apart, so one is in a curve before the other. Each has two wheels, `gauge` apart,
-    and the outer one has farther to go.
+    Two gimbals ride `wheelbase` apart, so one is in a curve before the other. Each has two wheels,
+    `gauge` apart, and the outer one has farther to go.
     """
     front, rear = rail.gimbal_paces(place, wheelbase)
     at_front = rail.section(place + wheelbase / 2).curvature * gauge / 2

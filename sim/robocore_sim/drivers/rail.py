@@ -60,11 +60,13 @@ class SimRail(SimSensor[Odometry], Base):
         motors = MotorSettings(**settings.model_dump(include=set(MotorSettings.model_fields)))
         self._motors = Motors(motors, self.simulation, self.faults, self.random.spawn(1)[0])
         self.simulation.parts.append(self)
-        self._ratios = WheelRatios()
+        self._ratios, self._driving = WheelRatios(), False
         self._current = self._odometer = self._counted = 0.0
 
     def command(self, value: Twist) -> None:
-        now = self.device.now
+        if not (value.vx or self._driving):  # One stop is enough: the watchdog only stops it again.
+            return
+        now, self._driving = self.device.now, bool(value.vx)
         self.simulation.advance(now)
         self._motors.send(Twist(value.vx / (1 + self.settings.scale_error)), now)
         if value.vx:
