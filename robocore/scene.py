@@ -1,8 +1,16 @@
 """What there is to draw of a run. Everything is in the `map` frame."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from robocore.geometry import Floats, Footprint, Grid, Point, Pose
+
+
+class RailDrawing(NamedTuple):
+    line: Floats
+    """(n, 2)"""
+    markers: list[Point]
+    dock: Point
 
 
 @dataclass
@@ -24,3 +32,4 @@ class Scene:
     scan: Floats | None = None
     """The latest range readings (n, 2)."""
     collisions: list[Point] = field(default_factory=list)
+    rail: RailDrawing | None = None
