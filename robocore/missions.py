@@ -20,6 +20,10 @@ class Ending(NamedTuple):
     reason: str
 
 
+class Setback(Ending):
+    """An ending that time may mend, as it does a low battery, so that the plan is worth trying again."""
+
+
 @dataclass(frozen=True)
 class Mission:
     function: RobotFunction

@@ -1,5 +1,6 @@
 """Finding drivers, behaviours, missions and services: in entry points, and in a user's own files."""
 
+import contextlib
 import importlib.util
 import sys
 from functools import cache
@@ -39,6 +40,12 @@ class Registry(Generic[T]):
         return isinstance(value, self._expected) or (
             isinstance(value, type) and issubclass(value, self._expected)
         )
+
+    def preload(self) -> None:
+        """Import them all, where any may be asked for later: nothing may compile once the motors are armed."""
+        for name in self.names():
+            with contextlib.suppress(BadSetting):  # Whoever asks for a broken one is told then.
+                self.get(name)
 
     def get(self, name: str) -> T:
         """Raises `BadSetting` for a name that is unknown or cannot be loaded."""

@@ -1,7 +1,6 @@
 """The remote interface, as a service of the controller."""
 
 import asyncio
-import contextlib
 
 from zmq.utils import z85
 
@@ -36,14 +35,11 @@ class Remote(Service):
             key = z85.decode(read_public_key(client.key))
             if self._admitted.setdefault(key, (name, client.role))[0] != name:
                 raise BadSetting(f"this is {self._admitted[key][0]}'s key too", "clients", name, "key")
-        # Plans may come at any time, and nothing may be imported or compiled once the motors are armed.
         host.service(host.plugins.services.get("control"))
-        for name in host.plugins.missions.names():
-            with contextlib.suppress(BadSetting):
-                host.plugins.missions.get(name)
         self._link: Link | None = None
 
     async def prepare(self, robot: Robot) -> None:
+        self.host.plugins.missions.preload()
         if not self.host.replaying:
             self._link = Link(self.settings.listen, self._keys, self._admitted)
 

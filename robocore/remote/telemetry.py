@@ -68,6 +68,8 @@ class Telemetry:
             "scan": _points(scene.scan) if scene.scan is not None else [],
             "route": _points(scene.routes[-1]) if scene.routes else [],
             "track": _points(np.array(scene.track[-3000:]).reshape(-1, 2)),
+            "rail": scene.rail
+            and {"line": _points(scene.rail.line), "markers": scene.rail.markers, "dock": scene.rail.dock},
             **outlines,
         }
 

@@ -38,6 +38,10 @@ def _sections(summary: Mapping[str, Any]) -> Iterator[tuple[str, list[Text]]]:
     yield "Distance", [Text(f"{summary['distance_m']:.2f} m")]
     yield "Steps", _steps(summary.get("steps") or [])
     yield "Result", _findings(summary.get("result"))
+    yield "Schedule", _findings(summary.get("schedule", {}).get("counts"))
+    if recording := summary.get("recording"):
+        stopped = recording["stopped_because"]
+        yield "Recording", [plain(f"stopped: {stopped}", "yellow") if stopped else plain(recording["file"])]
     if loop := summary.get("loop"):
         pace = f"{loop['ticks']:,} ticks at {loop['rate_hz']:g} Hz, late p99 {loop['late_p99_ms']:.1f} ms, "
         yield "Loop", [Text.assemble(pace, _faults(loop["overruns"], "overrun", "yellow"))]

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-MANUAL = Path(__file__).parents[2] / "docs" / "behaviours.md"
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / page).read_text() for page in ("behaviours.md", "plans.md"))
 
 TESTS = """
 import asyncio
@@ -71,8 +72,8 @@ def test_plain():
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stranger")
     (folder / "test_mine.py").write_text(TESTS)
-    blocks = re.findall(r"```python\n# (\w+\.py)\n(.*?)```", MANUAL.read_text(), re.DOTALL)
-    assert len(blocks) == MANUAL.read_text().count("```python")
+    blocks = re.findall(r"```python\n# (\w+\.py)\n(.*?)```", MANUAL, re.DOTALL)
+    assert len(blocks) == MANUAL.count("```python")
     for name, code in blocks:
         (folder / name).write_text(code)
     command = [sys.executable, "-m", "pytest", "-v", "-p", "no:cacheprovider", "--color=no"]
@@ -113,4 +114,4 @@ def test_a_failure_is_short_and_shows_its_cause(report, name, says):
 
 
 def test_the_manuals_examples_pass(report):
-    assert list(outcomes(report, r"test_(?!mine)\w+\.py").values()) == ["PASSED"] * 2, report
+    assert list(outcomes(report, r"test_(?!mine)\w+\.py").values()) == ["PASSED"] * 3, report

@@ -178,3 +178,18 @@ def test_a_scan_comes_back_bit_for_bit():
 def test_a_recording_can_build_nothing_but_records(module, name):
     with pytest.raises(LookupError):
         unpack(msgpack.packb(msgpack.ExtType(4, pack([module, name, {}]))))
+
+
+def test_a_scheduled_rail_run_replays_without_its_schedule(write, tmp_path):
+    entries = "{go: {plan: \"RECORD('GAS'); INSPECTION('VIDEO', 1)\", at: '2030-01-07 08:00:05'}}"
+    write(
+        "robot.yaml",
+        "include: builtin:rail.yaml\nplan: null\ncalendar_start: 2030-01-07T08:00Z\nsite: {folder: site}\n"
+        f"schedule: {{file: schedule.db, time_zone: UTC, entries: {entries}}}\n",
+    )
+    summary = record("--config", "robot.yaml", "--for", 30)
+    assert summary["schedule"]["counts"] == {"succeeded": 1}
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    replay = robocore("replay", "out/run.mcap", "--check", "--json").json
+    assert (replay["identical"], replay["steps"]) == (True, summary["steps"])
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before

@@ -3,7 +3,8 @@
 import asyncio
 from collections import deque
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from robocore import (
     PROGRESS,
@@ -16,7 +17,7 @@ from robocore import (
     Settings,
 )
 from robocore.errors import Place
-from robocore.missions import Ending, Executive, Outcome, Plan
+from robocore.missions import Ending, Executive, Plan, Setback
 from robocore.services import Host
 from robocore_missions.control.conflicts import check_conflicts
 from robocore_missions.control.execution import Execution, outcome_of
@@ -26,14 +27,6 @@ from robocore_missions.control.tree import Step
 
 MISSION_LAYER = "mission"
 _KEPT_STEPS = 1000
-
-
-class PlanResult(NamedTuple):
-    outcome: Outcome
-    reason: str
-    passing: bool
-    """True if time may mend what went wrong, so that the plan is worth trying again."""
-    result: dict[str, Any]
 
 
 class MissionControl(Executive):
@@ -50,20 +43,11 @@ class MissionControl(Executive):
         self._records: dict[Step, dict[str, Any]] = {}
         self._steps: deque[dict[str, Any]] = deque(maxlen=_KEPT_STEPS)
 
-    def compile(self, text: str, place: Place) -> Step:
-        """A plan, checked and ready to be run once. Raises `InputError`."""
+    def load(self, text: str, place: Place) -> Plan:
         plan = expand(text, place, self.host)
         check_conflicts(plan)
-        return plan
-
-    def load(self, text: str, place: Place) -> Plan:
-        plan = self.compile(text, place)
-
-        async def run() -> Ending:
-            result = await self.execute(plan)
-            return Ending(result.outcome, result.reason)
-
-        return Plan([str(step.call) for step in plan.walk() if step.is_mission], plan.outline, run)
+        steps = [str(step.call) for step in plan.walk() if step.is_mission]
+        return Plan(steps, plan.outline, partial(self._execute, plan))
 
     def outline(self) -> dict[str, Any] | None:
         """The running or last plan as a tree, with each step's state."""
@@ -76,8 +60,8 @@ class MissionControl(Executive):
     def busy(self) -> bool:
         return self._turn.locked()
 
-    async def execute(self, plan: Step) -> PlanResult:
-        """Run a compiled plan, after any that is running now."""
+    async def _execute(self, plan: Step) -> Ending:
+        """Run a plan, after any that is running now."""
         robot = self._robot
         error: MissionFailed | None = None
         assert robot
@@ -99,7 +83,7 @@ class MissionControl(Executive):
         (robot.log.warning if error else robot.log.info)(
             "plan ended", outcome=outcome_of(error), reason=reason
         )
-        return PlanResult(outcome_of(error), reason, bool(error and error.passing), execution.result)
+        return (Setback if error and error.passing else Ending)(outcome_of(error), reason)
 
     def report(self, **findings: Any) -> None:
         """Add to the plan's `result`, as a background mission must, having no moment at which it returns."""

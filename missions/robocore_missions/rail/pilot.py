@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from robocore import DRIVE, MissionFailed, Robot
 from robocore.controls import BaseControl
-from robocore.messages.rail import MOTOR_CURRENT, RAIL_ESTIMATE
+from robocore.messages.rail import MOTOR_CURRENT, RAIL_ESTIMATE, RAIL_VIEW
 from robocore_missions.control.reactive import watched
 from robocore_missions.rail.line import RailLine
 from robocore_missions.rail.watchers import Blocked, seen_gap, watch_current
@@ -135,8 +135,10 @@ class Pilot:
 
     def _speed_in_sight(self) -> float:
         """What lets the robot stop short of all that it sees, or cannot see. Raises `Blocked` once it has."""
-        if (view := seen_gap(self._robot, self.direction)) is None or abs(self.left) <= THERE:
+        if abs(self.left) <= THERE or self._robot.board.sample(RAIL_VIEW) is None:
             return math.inf
+        if (view := seen_gap(self._robot, self.direction)) is None:
+            return CREEP  # The cameras have stopped showing the rail.
         (gap, since), standoff = view, self._settings.standoff
         speed = self._robot.odometry.twist.vx * self.direction
         free = min(gap, self._settings.sight) - since - standoff

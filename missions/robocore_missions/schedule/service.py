@@ -3,15 +3,16 @@
 import asyncio
 import contextlib
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
 from robocore import BadSetting, InputError, RobocoreError, Robot
 from robocore.errors import Place
+from robocore.missions import Ending, Setback
 from robocore.safety.state import DRIVE
 from robocore.services import Host, Service
-from robocore_missions.control.service import MissionControl, PlanResult
+from robocore_missions.control.service import MissionControl
 from robocore_missions.schedule.book import Book, Claim
 from robocore_missions.schedule.database import Database, Unavailable
 from robocore_missions.schedule.decisions import Entry, owed
@@ -31,7 +32,8 @@ class Scheduler(Service):
         if settings.file is None and not host.simulated:
             raise BadSetting("a real robot needs a `file`, or a restart would lose and repeat runs")
         self._control = host.service(MissionControl)
-        self._database = Database(settings.file, host.simulated or host.config.calendar_start is not None)
+        file = None if host.replaying else settings.file
+        self._database = Database(file, host.simulated or host.config.calendar_start is not None)
         self.book = Book(settings, self._database)
         self._added: list[Entry] = []
         with contextlib.suppress(Unavailable):  # That may pass, and the run warns of it until it does.
@@ -62,7 +64,7 @@ class Scheduler(Service):
             entry = wish.entry(name or "", self.settings.time_zone, now)
         except BadSetting as error:
             raise InputError(str(error), key="".join(map(str, error.keys))) from None
-        self._control.compile(entry.plan, Place("plan"))
+        self._control.load(entry.plan, Place("plan"))
         return entry
 
     async def add(
@@ -89,14 +91,36 @@ class Scheduler(Service):
 
     async def prepare(self, robot: Robot) -> None:
         self._robot = robot
-        # A plan that is added later may use any mission, and kernels must not load once the motors are armed.
-        missions = self.host.plugins.missions
-        for name in missions.names():
-            with contextlib.suppress(RobocoreError, BadSetting):  # A plan that uses it will be told.
-                missions.get(name)
+        self.host.plugins.missions.preload()
+
+    def remote_calls(self) -> dict[str, Callable[..., Awaitable[Any]]]:
+        async def add(
+            plan: str,
+            at: str | None = None,
+            cron: str | None = None,
+            zone: str | None = None,
+            entry: str | None = None,
+        ) -> Plain:
+            return await self.add(plan, at=at, cron=cron, zone=zone, name=entry)
+
+        async def remove(entry: str) -> Plain:
+            return await self.remove(entry)
+
+        async def entries() -> Plain:
+            return {"entries": await self.entries()}
+
+        async def history(entry: str | None = None) -> Plain:
+            return {"runs": await self.history(entry)}
+
+        return {
+            "schedule.add": add,
+            "schedule.remove": remove,
+            "schedule.list": entries,
+            "schedule.history": history,
+        }
 
     async def run(self, robot: Robot) -> None:
-        while True:
+        while not self.host.replaying:  # There, the plans that it submitted come from the recording.
             claim = None
             if await self._write():
                 try:
@@ -140,21 +164,22 @@ class Scheduler(Service):
         entry = claim.verdict.entry
         self._running.log.info("scheduled run started", entry=entry.name, attempt=claim.verdict.attempt)
         result = await self._execute(entry.plan, entry.name)
-        self._unwritten.append(partial(self.book.finish, claim, self._now, *result[:3]))
+        self._unwritten.append(
+            partial(self.book.finish, claim, self._now, *result, isinstance(result, Setback))
+        )
         await self._write()
         if not self.settings.after_failure or result.outcome == "succeeded" or _was_stopped(result):
             return
         if _was_stopped(await self._execute(self.settings.after_failure, "after_failure")):
             self._unwritten.append(partial(self.book.call_off_retry, claim))
 
-    async def _execute(self, text: str, source: str) -> PlanResult:
+    async def _execute(self, text: str, source: str) -> Ending:
         try:
-            plan = self._control.compile(text, Place(source))
+            return await self._running.submit_plan(text, source)
         except InputError as error:  # It was added under another config.
-            return PlanResult("failed", str(error), False, {})
-        # A plan that was added during the run may have brought services that have not started.
-        await self._running._controller._start_services()
-        return await self._control.execute(plan)
+            return Ending("failed", str(error))
+        except RobocoreError as error:  # Too much else was asked of the robot just then.
+            return Setback("failed", str(error))
 
     async def _write(self) -> bool:
         """Record what has ended. Until that works, nothing more is claimed."""
@@ -180,7 +205,7 @@ class Scheduler(Service):
 
     def _check_plan(self, text: str, about: str, *keys: str) -> None:
         try:
-            self._control.compile(text, Place("plan"))
+            self._control.load(text, Place("plan"))
         except InputError as error:
             if error.place is None or error.place.source != "plan":
                 raise
@@ -189,6 +214,6 @@ class Scheduler(Service):
             raise BadSetting(f"{about}{InputError(error.cause, key=error.key)}{within}", *keys) from None
 
 
-def _was_stopped(result: PlanResult) -> bool:
+def _was_stopped(result: Ending) -> bool:
     """True if an operator or a watcher wanted the robot still, for a reason that time does not mend."""
-    return result.outcome == "aborted" and not result.passing
+    return result.outcome == "aborted" and not isinstance(result, Setback)
