@@ -1,4 +1,4 @@
-# The inspection sensors of the rail car. The anomalies appear after the first lap, which takes 1,400 s:
+# The inspection sensors of the rail car. The anomalies appear after the first lap, which takes about 1,500 s:
 # in `PATROL(); PATROL()` the first learns the baselines, and the second finds them.
 version: 1
 

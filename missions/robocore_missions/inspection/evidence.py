@@ -84,8 +84,9 @@ def _plot(x: Floats, ticks: Mapping[float, str], curves: Mapping[str, Floats], u
     across = np.interp(x, (x[0], x[-1]), (left, right))
     for index, (name, (colour, width)) in enumerate(_CURVES.items()):
         points = np.column_stack([across, np.interp(curves[name], (rows[0], rows[-1]), (bottom, top))])
-        for piece in np.split(points, np.flatnonzero(np.isnan(points[:, 1]))):  # Gaps stay gaps.
-            draw.line(piece[~np.isnan(piece[:, 1])].ravel().tolist(), colour, width * _FINE, "curve")
+        for segment in np.hstack([points[:-1], points[1:]]):
+            if np.isfinite(segment).all():  # Gaps stay gaps.
+                draw.line(segment.tolist(), colour, width * _FINE)
         key = left + (2 - index) * 140 * _FINE
         draw.line([(key, 16 * _FINE), (key + 24 * _FINE, 16 * _FINE)], colour, width * _FINE)
         draw.text((key + 32 * _FINE, 16 * _FINE), name, _INK, face, "lm")

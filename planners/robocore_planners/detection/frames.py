@@ -11,11 +11,11 @@ from scipy import fft, ndimage
 Pixels = NDArray[np.float32]
 
 MAX_WIDTH = 128
-MIN_LIKENESS = 0.5
+MIN_LIKENESS = 0.4
 """Frames whose details correlate less are not of the same scene."""
 _DARK = 12.0
 """Added before a logarithm, so that the noise of dark pixels does not count as change."""
-_COLOUR_MARGIN = 0.16
+_COLOUR_MARGIN = 0.14
 _THERMAL_MARGIN, _HOT_MARGIN = 2.0, 0.06
 """Degrees, and a share of a pixel's rise above the air."""
 _LOAD, _PEERS = 0.3, 12
@@ -46,7 +46,7 @@ def detail(frame: NDArray[Any]) -> Pixels:
     """Edges without the lighting, flattened so that no one bright thing decides an alignment."""
     grey = np.asarray(frame @ np.ones(frame.shape[2], dtype=np.float32), dtype=np.float32)
     edges = grey - ndimage.uniform_filter(grey, 7)
-    return np.asarray(np.tanh(edges / (2 * np.abs(edges).mean() + 1e-6)))
+    return np.asarray(np.tanh(edges / (3 * np.median(np.abs(edges[::2, ::2])) + 1e-3)))
 
 
 def has_detail(frame: NDArray[Any]) -> bool:
@@ -73,8 +73,8 @@ def align(before: NDArray[Any], now: NDArray[Any]) -> Overlap | None:
         downs[row] + _summit(likeness[:, column], row),
         rights[column] + _summit(likeness[row], column),
     )
-    moved, (top, bottom) = _slid(before.astype(np.float32), down)
-    moved, (left, end) = _slid(moved.swapaxes(0, 1), right)
+    moved, (top, bottom) = _slid(before.astype(np.float32), float(down))
+    moved, (left, end) = _slid(moved.swapaxes(0, 1), float(right))
     return Overlap(moved.swapaxes(0, 1), now[top:bottom, left:end].astype(np.float32), left)
 
 
@@ -84,7 +84,7 @@ def compare_colours(before: Pixels, now: Pixels) -> Comparison:
     trust = np.minimum(old[..., 1:2] / 100, 1) * (np.maximum(old, new)[..., 1:2] < 240)
     light = _smooth_surface(np.log((new + 1) / (old + 1)), _COLOUR_MARGIN / 2, trust)
     relit = np.minimum(before * np.exp(light), 255)  # What would be brighter is clipped.
-    beyond = _beyond(np.log(_softened(relit) + _DARK), np.log(new + _DARK))
+    beyond = _beyond(np.log(_softened(relit) + _DARK), np.log(new + _DARK), slack=1 / 2)
     # Where the baseline was clipped, the truth may be any amount brighter.
     beyond[(_softened((before >= 250).astype(np.float32)) > 0.3) & (beyond > 0)] = 0
     strongest = np.maximum.reduce([np.abs(channel) for channel in beyond.transpose(2, 0, 1)])
@@ -97,7 +97,7 @@ def compare_heat(before: Pixels, now: Pixels) -> Comparison:
     rise = np.maximum(old - np.quantile(old, 0.2), 0)
     warmer = _smooth_surface(new - old, _THERMAL_MARGIN / 2, trust=1 / (1 + (rise / 6) ** 4))
     difference, rise = (new - old - warmer)[..., 0], rise[..., 0]
-    beyond = _beyond(old + warmer, new)[..., 0]
+    beyond = _beyond(old + warmer, new, slack=1 / 3)[..., 0]
     margin = _THERMAL_MARGIN + _HOT_MARGIN * rise
     rows, columns = np.nonzero(np.abs(beyond) > margin)
     # A pipe runs along a row and a tank down a column: what the rest of either did, this pixel may do.
@@ -129,11 +129,11 @@ def _padded(pixels: Pixels) -> Pixels:
     return np.concatenate([taller[:, :1], taller, taller[:, -1:]], axis=1)
 
 
-def _beyond(old: Pixels, new: Pixels) -> Pixels:
-    """The difference, less what half a pixel's misalignment or blur would explain."""
+def _beyond(old: Pixels, new: Pixels, slack: float) -> Pixels:
+    """The difference, less what `slack` pixels of misalignment or blur would explain."""
     padded = _padded(old)
     beside = [old, padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
-    low, high = (reduce(np.minimum, beside) + old) / 2, (reduce(np.maximum, beside) + old) / 2
+    low, high = (old + slack * (reduce(pick, beside) - old) for pick in (np.minimum, np.maximum))
     return np.asarray(new - np.minimum(np.maximum(new, low), high))
 
 

@@ -156,7 +156,7 @@ class GasSurvey(_LevelSurvey[float, Curve]):
         scores = np.nan_to_num((now - drift - highest) / margin)
         rise = np.nan_to_num(now - drift - np.where(np.isnan(normal), highest, normal))
         # One plume is a run of cells over the limit, with any gaps of up to 2 m.
-        plumes = cells.around(scores > 1, 2, False).any(axis=1)
+        plumes = np.asarray(cells.around(scores > 1, 2, False).any(axis=1))
         found = []
         for run in _runs(plumes, cells.circular):
             over = run[scores[run] > 1]

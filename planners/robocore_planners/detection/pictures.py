@@ -18,7 +18,7 @@ _STEP = 0.15
 """Metres between the frames that are used: a second look from the same place confirms nothing."""
 _SAME_PLACE = 0.6
 _MIN_PIXELS = 4
-_MIN_SHARE = 0.0015
+_MIN_SHARE = 0.001
 """Of the frame. A smaller change is taken for noise."""
 
 

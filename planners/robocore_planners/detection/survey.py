@@ -42,7 +42,7 @@ class Cells(NamedTuple):
 
     def apart(self, places: ArrayLike, metres: float) -> Floats:
         """From `metres` to each place, the shorter way."""
-        offsets = np.asarray(places, dtype=float) - metres
+        offsets: Floats = np.asarray(places, dtype=float) - metres
         return (offsets + self.length / 2) % self.length - self.length / 2 if self.circular else offsets
 
     def around(self, values: NDArray[Any], reach: int, beyond: Any = np.nan) -> NDArray[Any]:

@@ -64,6 +64,6 @@ def plant_anomalies(
         slot = extent.length / extra
         margin = min(_SPACING, slot / 2) / 2
         place = random.uniform(index * slot + margin, (index + 1) * slot - margin)
-        kind, seed = kinds[random.integers(len(kinds))], int(random.integers(2**31))
+        kind, seed = kinds[int(random.integers(len(kinds)))], int(random.integers(2**31))
         planted.append(Anomaly(place, kind, random.random(), 0.0, math.inf, seed))
     return planted

@@ -15,7 +15,7 @@ class Extent(NamedTuple):
 
     def apart(self, places: ArrayLike, metres: float) -> Floats:
         """From `metres` to each place, the shorter way."""
-        offsets = np.asarray(places, dtype=float) - metres
+        offsets: Floats = np.asarray(places, dtype=float) - metres
         return (offsets + self.length / 2) % self.length - self.length / 2 if self.circular else offsets
 
 

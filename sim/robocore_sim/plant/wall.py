@@ -60,7 +60,7 @@ class Wall:
         for leak in (each for each in anomalies if each.kind == "leak"):
             y = np.random.default_rng(leak.seed).uniform(0.7, 1.7)
             stain = self._blob(strip, leak.place, y, leak.between(0.1, 0.3) / 2, leak.between(0.3, 0.7) / 2)
-            strip *= 1 - np.minimum(1, 4 * stain**3) * leak.between(0.3, 0.55) * np.float32((0.9, 1, 1.1))
+            strip *= 1 - np.minimum(1, 4 * stain**3) * leak.between(0.3, 0.55) * np.array((0.9, 1, 1.1))
         return strip
 
     def warmth(self, anomalies: Sequence[Anomaly], per_metre: int, day: int) -> Pixels:
