@@ -42,7 +42,7 @@ class Registry(Generic[T]):
         )
 
     def preload(self) -> None:
-        """Import them all, where any may be asked for later: nothing may compile once the motors are armed."""
+        """Import all, where any may be asked for later: nothing may compile once the motors are armed."""
         for name in self.names():
             with contextlib.suppress(BadSetting):  # Whoever asks for a broken one is told then.
                 self.get(name)

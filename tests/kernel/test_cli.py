@@ -31,7 +31,7 @@ def test_json_is_one_object_and_the_log_is_json_lines(tmp_path):
 
 
 def test_a_failed_mission_is_status_1():
-    finished = robocore(*RUN, "--do", "WAIT(60)", "--fault", "lidar:silent@1", "--json")
+    finished = robocore(*RUN, "--do", "NAVIGATE(9, 0)", "--fault", "lidar:silent@1", "--json")
     assert (finished.status, finished.json["outcome"]) == (1, "failed")
     assert "lidar" in finished.json["reason"]
 
@@ -85,4 +85,4 @@ def test_a_reader_that_has_gone_changes_nothing(flags):
     with started(*RUN, "--do", "WAIT(1)", *flags, stdout=writing, stderr=subprocess.PIPE) as process:
         os.close(writing)
         finished = finish(process)
-    assert finished.status == 0 and finished.logs[-1]["event"] == "mission ended"
+    assert finished.status == 0 and finished.logs[-1]["event"] == "plan ended"

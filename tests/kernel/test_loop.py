@@ -194,5 +194,6 @@ async def test_the_controller_refuses_an_ordinary_loop():
 def test_the_statistics_give_the_99th_percentile():
     stats = LoopStats(20)
     for lateness in [0.001] * 98 + [0.004, 0.2]:
-        stats.add(lateness, overran=lateness > 0.05)
+        stats.begin(lateness)
+        stats.overruns += lateness > 0.05
     assert stats.summary() == {"rate_hz": 20, "ticks": 100, "late_p99_ms": 4.0, "overruns": 1}

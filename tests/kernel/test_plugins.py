@@ -119,7 +119,7 @@ def test_a_file_named_like_another_module_does_not_replace_it(write):
         ("raise SystemExit(0)", "", "own.py:2: SystemExit"),
         ("@behaviour()\ndef b(robot): ...", "", "own.py:2: TypeError: b must be written 'async def"),
         ("@behaviour()\nasync def b(robot, x: 'No'): ...", "behaviours: [b]", "r.yaml:3:14: behaviours.b: "),
-        ("@behaviour(needs=SCAN)\nasync def b(robot): ...", "behaviours: [b]", "r.yaml:3:14: behaviours.b: "),
+        ("@behaviour(needs=SCAN)\nasync def b(robot): ...", "behaviours: [b]", "write needs=(item,)"),
         ("@mission()\nasync def m(robot, x: 'No'): ...", "plan: M(1)", "r.yaml:3:1: plan: "),
         ("class D(Driver):\n settings: dict", "devices: {d: {driver: D}}", "subclass of robocore.Settings"),
         ("class D(Driver):\n publishes = SCAN", "devices: {d: {driver: D}}", "a tuple of keys"),

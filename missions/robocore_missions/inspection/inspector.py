@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -44,10 +45,12 @@ class Inspector(Service):
     def __init__(self, settings: InspectionSettings, host: Host) -> None:
         super().__init__(settings, host)
         self.line, self.site = host.service(RailLine), host.service(Cartographer)
-        self._folder = settings.reports or (self.site.folder and self.site.folder / "reports")
+        reports = settings.reports and host.storage(settings.reports)
+        self._folder = reports or (self.site.folder and self.site.folder / "reports")
         self._robot: Robot | None = None
         self._round: Round | None = None
         self._members = 0
+        self._visited: tuple[object, Round | None] = None, None
         self._unwritten: deque[Round] = deque()
         self._due = asyncio.Event()
         self._writing = threading.Lock()
@@ -120,8 +123,18 @@ class Inspector(Service):
         if not (self._folder or self.host.out):
             robot.log.info("no report is kept", why="give --out, or set inspection.reports or site.folder")
         elif len(self._unwritten) < self.settings.keep_reports:  # Memory stays flat while the disk is full.
-            self._unwritten.append(inspected)
+            self._unwritten.append(self._with_earlier_visits(robot, inspected))
             self._due.set()
+
+    def _with_earlier_visits(self, robot: Robot, inspected: Round) -> Round:
+        """The machines that one plan visits share a report, though each visit is a round of its own."""
+        plan = robot.service(MissionControl).summary()["result"]
+        earlier_plan, earlier = self._visited
+        if earlier and earlier_plan is plan and not inspected.coverage:
+            findings, visits = earlier.findings + inspected.findings, earlier.visits + inspected.visits
+            inspected = replace(inspected, started=earlier.started, findings=findings, visits=visits)
+        self._visited = plan, None if inspected.coverage else inspected
+        return inspected
 
     def _extend_result(self, robot: Robot, **lists: list[Any]) -> None:
         control = robot.service(MissionControl)

@@ -96,6 +96,13 @@ def test_the_site_keeps_equipment_and_baselines_and_the_report_has_a_plot(tmp_pa
     assert "data:image/png" in (tmp_path / "report.html").read_text()
 
 
+def test_the_machines_of_one_plan_share_a_report(tmp_path):
+    plan = "MANIPULATOR_INSPECTION('pump'); MANIPULATOR_INSPECTION('compressor')"
+    assert robocore("run", "--config", "builtin:rail.yaml", "--do", plan, "--out", tmp_path).status == 0
+    report = (tmp_path / "report.html").read_text()
+    assert "pump" in report and "compressor" in report
+
+
 async def test_a_missing_surface_aborts_and_stows(simulate):
     sim = await simulate(config=CONFIG, set={f"{SURFACE}.rail_m": 19})
     assert (await sim.do(TOUCH)).reason.startswith("aborted by contact: nothing was found")

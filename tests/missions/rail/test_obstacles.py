@@ -53,8 +53,8 @@ async def test_it_brakes_hard_for_what_appears_close_and_goes_on_when_that_leave
     assert (sim.truth.collisions, sim.truth.extra["distance_m"]) == (0, pytest.approx(7.5, abs=0.03))
 
 
-@pytest.mark.parametrize(("until", "top"), [(1e9, 0.28), (1.0, 0.6)])
-async def test_short_sight_slows_it_unless_the_view_is_stale(simulate, tmp_path, until, top):
+@pytest.mark.parametrize(("until", "top"), [(1e9, 0.28), (1.0, 0.1)])
+async def test_short_sight_slows_it_and_a_stale_view_makes_it_creep(simulate, tmp_path, until, top):
     sim = await with_lookout(simulate, blocked(tmp_path) | {"rail.sight": 1.1}, sees=1.1, until=until)
     steps = moves(sim)
     await sim.do("GOTO(5)")

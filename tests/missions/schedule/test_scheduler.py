@@ -1,6 +1,5 @@
 import sqlite3
 from contextlib import closing
-from datetime import timedelta
 
 import pytest
 from structlog.testing import capture_logs
@@ -87,7 +86,7 @@ async def test_a_step_back_repeats_nothing_and_warns(simulate):
     sim = await simulate(set=config("WAIT(1)"))
     await sim.run_for(8)
     with capture_logs() as logs:
-        sim.controller._calendar_start -= timedelta(seconds=20)
+        sim.controller.epoch -= 20
         await sim.run_for(30)
     assert await outcomes(sim) == [("succeeded", 1)]
     assert sum("lies in the future" in line.get("why", "") for line in logs) == 1
