@@ -19,7 +19,7 @@ def wait_until(condition, what="a condition", patience=30.0):
 
 
 class RunningRobot:
-    """`logs` grows as lines come. One that is not JSON, such as a crash's, is `{"event": LINE, "level": "raw"}`."""
+    """`logs` grows as lines come. One that is not JSON is `{"event": LINE, "level": "raw"}`."""
 
     def __init__(self, process):
         self.process, self.address, self.logs = process, None, []
@@ -54,7 +54,7 @@ class RunningRobot:
 
 @contextlib.contextmanager
 def running_robot(config="builtin:robots/pioneer.yaml", *flags, **options):
-    """Start `robocore run`, and wait until it listens and is armed. `options` go to `Popen`, as `cwd` does."""
+    """Start `robocore run`, and wait until it listens and is armed. `options` go to `Popen`."""
     command = [COMMAND, "run", "--config", config, "--listen", "127.0.0.1:0", "--json", *flags]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(list(map(str, command)), text=True, **pipes, **options) as process:
