@@ -51,8 +51,13 @@ def _mission(step: Step, running: list[Step]) -> list[Step]:
 
 def _targets(stop: Step, running: list[Step]) -> list[Step]:
     """All that match, except that a complex mission stops its own before its caller's."""
-    wanted = _values(stop) if stop.call.positional or stop.call.keywords else None
-    matching = [each for each in running if each.mission is stop.mission and wanted in (None, _values(each))]
+    wanted = _values(stop, defaults=False) if stop.call.positional or stop.call.keywords else {}
+    matching = [
+        each
+        for each in running
+        if each.mission is stop.mission
+        and all(_values(each)[name] == value for name, value in wanted.items())
+    ]
     if not matching:
         assert stop.mission
         raise _complaint(
@@ -64,12 +69,13 @@ def _targets(stop: Step, running: list[Step]) -> list[Step]:
     return matching
 
 
-def _values(step: Step) -> dict[str, Any]:
+def _values(step: Step, defaults: bool = True) -> dict[str, Any]:
     assert step.mission
     bound = inspect.signature(step.mission.function).bind(
         None, *step.arguments.positional, **step.arguments.keywords
     )
-    bound.apply_defaults()
+    if defaults:
+        bound.apply_defaults()
     return bound.arguments
 
 

@@ -10,14 +10,10 @@ from robocore.services import Host
 from robocore_missions.inspection.detectors import DETECTORS
 from robocore_missions.inspection.inspector import Inspector
 from robocore_missions.inspection.watch import watch
+from robocore_missions.media.names import usual_name
 from robocore_missions.rail.line import RailLine
 
-
-def _usual_name(name: Any) -> Any:
-    return name.upper().replace("THERMOGRAPHY", "THERMAL") if isinstance(name, str) else name
-
-
-Sensor = Annotated[Literal["VIDEO", "AUDIO", "THERMAL", "GAS"], BeforeValidator(_usual_name)]
+Sensor = Annotated[Literal["VIDEO", "AUDIO", "THERMAL", "GAS"], BeforeValidator(usual_name)]
 
 
 def _check_detecting(host: Host, sensor: str, learn: bool = False) -> list[Key[Any] | type[Inspector]]:
@@ -46,7 +42,7 @@ def inspection(
         raise BadSetting(
             "it takes a position and a sensor, as in INSPECTION('AUDIO', 50), or a list of sensors"
         )
-    sensors = [_usual_name(each) for each in named[0]]
+    sensors = [usual_name(each) for each in named[0]]
     for each in sensors:
         if not isinstance(each, str) or each not in DETECTORS:
             raise BadSetting(f"there is no sensor {each!r}; choose from: {', '.join(DETECTORS)}")

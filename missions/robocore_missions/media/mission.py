@@ -6,17 +6,11 @@ from pydantic import BeforeValidator
 
 from robocore import Key, Robot, mission
 from robocore.services import Host
+from robocore_missions.media.names import usual_name
 from robocore_missions.media.recorder import Recorder
 from robocore_missions.media.tracks import MEDIA
 
-
-def _usual_name(name: Any) -> Any:
-    if not isinstance(name, str):
-        return name
-    return "THERMAL" if name.upper() == "THERMOGRAPHY" else name.upper()
-
-
-Sensor = Annotated[Literal["VIDEO", "AUDIO", "THERMAL", "GAS", "VIBRATION"], BeforeValidator(_usual_name)]
+Sensor = Annotated[Literal["VIDEO", "AUDIO", "THERMAL", "GAS", "VIBRATION"], BeforeValidator(usual_name)]
 
 
 def _its_key(host: Host, sensor: str) -> list[Key[Any]]:
