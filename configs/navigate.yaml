@@ -2,9 +2,6 @@
 include: [robots/pioneer.yaml, worlds/office.yaml]
 name: navigate
 
-behaviours:
-  back_off:
-
 safety:
   required: {tracker: 1.0}  # Without it the pose drifts, so its silence stops the robot too.
 

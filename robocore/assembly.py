@@ -70,7 +70,9 @@ class Assembly:
         self.actuators = self._actuators()
         self.required = self._required()
         self.behaviours = [self._behaviour(name, entry) for name, entry in enabled.items()]
-        self.drivers = {name: self._driver(name, entry) for name, entry in devices.items()}
+        self.drivers: dict[str, Driver] = {}
+        for name, entry in devices.items():
+            self.drivers[name] = self._driver(name, entry)
         self._check_behaviours()
         for name in sections:
             if document.data.get(name, False) is not False:
@@ -191,10 +193,12 @@ class Assembly:
         guarding = (lasers or sonars) if safety.guard.sensors is None else safety.guard.sensors
         for index, name in enumerate(guarding):
             self._check_name(name, lasers + sonars, "laser or sonar", ("safety", "guard", "sensors", index))
-        for name in safety.required:
+        entries = self.document.data.get("devices") or {}
+        asked = {name: timeout for name, timeout in safety.required.items() if entries.get(name) is not False}
+        for name in asked:
             self._check_name(name, list(self._driver_types), "device", ("safety", "required", name))
         always = [*self.publishers(ODOMETRY), *lasers, *guarding, *self.publishers(BUMPER)]
-        return dict.fromkeys(always, safety.sensor_timeout) | safety.required
+        return dict.fromkeys(always, safety.sensor_timeout) | asked
 
     def _check_name(self, name: str, valid: list[str], kind: str, at: KeyPath) -> None:
         if name not in valid:

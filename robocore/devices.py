@@ -33,6 +33,8 @@ class Device:
         self.log = structlog.get_logger(device=name)
         self.inbox: deque[tuple[Key[Any], Sample[Any]]] = deque(maxlen=_INBOX)
         self.board: Blackboard | None = None
+        self.probing = False
+        """True under `robocore check --probe`, where no motor may be enabled."""
 
     def latest(self, key: Key[T]) -> Sample[T] | None:
         """A value from the blackboard, for a setting that behaviours work out. Never for a command."""

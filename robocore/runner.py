@@ -20,6 +20,7 @@ from robocore.missions import Ending
 from robocore.plain_data import to_plain
 from robocore.report import Reporter
 from robocore.signals import ending_on_signals
+from robocore.systemd import notifying
 
 if TYPE_CHECKING:
     from robocore.recording.recorder import Recorder
@@ -68,7 +69,7 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     # Set aside what start-up made, so that the collector never pauses the loop to look through it.
     gc.freeze()
     with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
-        with recorder or nullcontext():
+        with recorder or nullcontext(), notifying(controller):
             _set_pace(loop, assembly)
             async with controller:
                 started = time.monotonic()

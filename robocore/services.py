@@ -25,6 +25,8 @@ class Host(Protocol):
     plugins: "Plugins"
     out: Path | None
     """The folder for this run's files, if it keeps any."""
+    drivers: dict[str, Any]
+    """Those made so far, by device name, in the config's order."""
     actuators: dict[str, str]
     """The device behind each actuator."""
     required: dict[str, float]

@@ -39,6 +39,15 @@ class Climate(NamedTuple):
     """Relative, from 0 to 1."""
 
 
+class Health(NamedTuple):
+    ok: bool
+    detail: str = ""
+    """What is wrong."""
+    identity: str = ""
+    """Who the device says it is."""
+    reconnections: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Ranges:
     """Distances along beams.
@@ -133,6 +142,8 @@ SONAR = Key("sonar", Sonar)
 BUMPER = Key("bumper", Bumper)
 BATTERY = Key("battery", Battery)
 CLIMATE = Key("climate", Climate)
+HEALTH = Key("health", Health, lasting=True)
+"""Read it as `HEALTH.of(device)`. It is published when it changes, and is no sign of life."""
 POSE_FIX = Key("pose_fix", Pose)
 """A measurement from an absolute pose sensor, in the `map` frame."""
 POSE = Key("pose", Pose)

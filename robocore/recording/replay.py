@@ -17,6 +17,7 @@ from robocore.errors import InputError, Place
 from robocore.feed import LiveFeed, Tick
 from robocore.files.shelf import Shelf
 from robocore.files.yaml_document import Document
+from robocore.messages import HEALTH
 from robocore.missions import Ending
 from robocore.recording.format import unpack_tick
 from robocore.recording.reader import RecordedRun
@@ -42,7 +43,7 @@ class RecordedFeed(LiveFeed):
     def __init__(self, controller: Controller, recording: RecordedRun, stop_at_difference: bool) -> None:
         super().__init__(controller)
         self._recording, self._ticks = recording, recording.ticks()
-        self._keys = {
+        self._keys = {HEALTH.name: HEALTH} | {
             key.name: key for driver in controller.assembly.drivers.values() for key in driver.publishes
         }
         self._stop_at_difference = stop_at_difference

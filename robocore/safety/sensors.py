@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from robocore.geometry import Floats, Pose
 from robocore.keys import Key, Sample
-from robocore.messages import Ranges, Scan
+from robocore.messages import HEALTH, Ranges, Scan
 from robocore.odometry import OdometryTrail
 
 _FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
@@ -36,9 +36,13 @@ class SensorWatch:
             device, _, name = key.name.rpartition("/")
             self._vital.setdefault(device, {})[name] = _Health()
         self._other: defaultdict[str, _Health] = defaultdict(_Health)
+        self._details: dict[str, str] = {}
 
     def admit(self, device: str, key: Key[Any], sample: Sample[Any]) -> bool:
         """Note a reading, and say whether it may be believed."""
+        if key == HEALTH:
+            self._details[device] = sample.value.detail
+            return True
         health = self._vital.get(device, {}).get(key.name) or self._other[device]
         if not is_valid(sample.value) or not math.isfinite(sample.stamp):
             health.trouble = "has given no valid reading"
@@ -55,7 +59,10 @@ class SensorWatch:
     def describe(self, device: str, now: float) -> str:
         silence = self.silence(device, now)
         trouble = self._worst(device).trouble or "has been silent"
-        return f"{device} {trouble} " + (f"for {silence:.2f} s" if silence < math.inf else "since the start")
+        since = f"for {silence:.2f} s" if silence < math.inf else "since the start"
+        return f"{device} {trouble} {since}" + (
+            f": {detail}" if (detail := self._details.get(device)) else ""
+        )
 
     def stale(self, now: float) -> str | None:
         """The first required device that has been silent for too long."""

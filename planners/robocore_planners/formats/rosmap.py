@@ -131,3 +131,24 @@ class _Fields:
         if not 0 <= value <= 1:
             raise self.error(key, f"must be from 0 to 1, not {value:g}")
         return value
+
+
+def ros_map_files(grid: Grid, name: str) -> dict[str, bytes]:
+    """A map's YAML and PGM by file name, the picture first. Cells passable at a price become free."""
+    greys = np.select([grid.cells == OCCUPIED, grid.cells == UNKNOWN], [0, _SAVED_UNKNOWN], 254).astype(
+        np.uint8
+    )
+    rows, columns = greys.shape
+    fields = {
+        "image": f'"{name}.pgm"',
+        "resolution": grid.resolution,
+        "origin": list(map(float, grid.origin)),
+    }
+    text = "".join(
+        f"{key}: {str(value).lower() if key == 'negate' else value}\n"
+        for key, value in (fields | _DEFAULTS).items()
+    )
+    return {
+        f"{name}.pgm": b"P5 %d %d 255\n" % (columns, rows) + greys[::-1].tobytes(),
+        f"{name}.yaml": text.encode(),
+    }

@@ -23,8 +23,8 @@ class SimMap(Driver):
     def __init__(self, settings: MapSettings, device: Device) -> None:
         super().__init__(settings, device)
         world = device.host.service(Simulation).world
-        self._grid = read_ros_map(InputFile(settings.file)) if settings.file else world.known_map
+        self.grid = read_ros_map(InputFile(settings.file)) if settings.file else world.known_map
 
     async def open(self) -> None:
-        if self._grid is not None:
-            self.device.publish(MAP, self._grid)
+        if self.grid is not None:
+            self.device.publish(MAP, self.grid)

@@ -1,0 +1,1 @@
+"""The drivers: each joins a codec to a transport and to the kernel."""

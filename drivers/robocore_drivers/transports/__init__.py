@@ -1,0 +1,1 @@
+"""Moving bytes and frames. A transport knows no protocol."""
