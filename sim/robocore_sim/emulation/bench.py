@@ -1,4 +1,4 @@
-"""A simulated robot with no controller: emulators read its sensors and drive its base, with no safety gate."""
+"""A simulated robot with no controller or gate: emulators read its sensors and drive its base."""
 
 import asyncio
 from typing import Any, ClassVar, TypeVar

@@ -57,7 +57,7 @@ def emulate(
 ) -> None:
     """Offer simulated devices on pseudo-terminals, speaking their real protocols, until Ctrl-C.
 
-    Example: robocore emulate pioneer hokuyo --dir bench; then robocore run -c bench/robot.yaml
+    Example: robocore emulate pioneer hokuyo --dir bench
     """
     from robocore.assembly import Assembly
     from robocore.config.layers import parse_override, read_config
