@@ -10,6 +10,9 @@ from robocore.cli.common import print_json, stderr
 from robocore.errors import InputError, RobocoreError
 from robocore.view.text import printable
 
+_SIGNED_ARGUMENTS = ("tune",)
+"""Commands for which -1 is an argument, and not an unknown flag."""
+
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -34,7 +37,8 @@ def _app(called: str | None) -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=entry.name)
         else:
-            app.command(entry.name)(command)
+            signed = entry.name in _SIGNED_ARGUMENTS
+            app.command(entry.name, context_settings={"ignore_unknown_options": signed})(command)
     return app
 
 

@@ -6,7 +6,7 @@ import getpass
 import itertools
 import json
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,7 +16,7 @@ import zmq.asyncio
 from robocore.errors import InputError, RobocoreError
 from robocore.remote.address import DEFAULT_ADDRESS, endpoint
 from robocore.remote.keys import read_key_pair, read_public_key
-from robocore.remote.protocol import MAX_REQUEST_BYTES, VERSION, Refused
+from robocore.remote.wire import MAX_REQUEST_BYTES, MAX_WORDS, VERSION, Refused
 
 Fields = dict[str, Any]
 
@@ -24,6 +24,8 @@ _CLOCK_LASTS = 1.0
 """Seconds for which the robot's clock is carried on by ours, before it is asked again."""
 _UNREAD = 64
 """Telemetry messages kept for a slow reader. Older ones are dropped."""
+_ESTOP_EVERY = 0.25
+"""Seconds between tries, until an e-stop is acknowledged."""
 
 
 class NoAnswer(RobocoreError):
@@ -114,7 +116,18 @@ class Client:
         return await self.request("status")
 
     async def estop(self, reason: str = "") -> None:
-        await self.request("estop", reason=reason)
+        """Returns only once the robot has acknowledged it. It is sent again until then, or the timeout."""
+        tries: list[asyncio.Task[Fields]] = []
+        try:
+            while not any(each.done() for each in tries):
+                tries.append(asyncio.create_task(self.request("estop", reason=reason[:MAX_WORDS])))
+                await asyncio.wait(tries, timeout=_ESTOP_EVERY, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for each in tries:
+                each.cancel()
+            answers = await asyncio.gather(*tries, return_exceptions=True)
+        if not any(isinstance(answer, dict) for answer in answers):
+            raise next(answer for answer in answers if isinstance(answer, Exception))
 
     async def reset(self) -> Fields:
         return await self.request("reset")
@@ -133,13 +146,18 @@ class Client:
         return ending
 
     async def pause(self, reason: str = "") -> None:
-        await self.request("pause", reason=reason)
+        await self.request("pause", reason=reason[:MAX_WORDS])
 
     async def resume(self) -> None:
         await self.request("resume")
 
     async def abort(self, reason: str = "") -> None:
-        await self.request("abort", reason=reason)
+        await self.request("abort", reason=reason[:MAX_WORDS])
+
+    async def parameters(self) -> Fields:
+        """What can be tuned, by name: each with its `value`, `low`, `high` and `about`."""
+        found: Fields = (await self.request("parameters"))["parameters"]
+        return found
 
     async def tune(self, parameter: str, value: float) -> None:
         await self.request("set", parameter=parameter, value=value)
@@ -157,7 +175,7 @@ class Client:
                     self.request("release", lease=control.lease, lost=lost, clock=None), 0.5
                 )
 
-    async def telemetry(self, *topics: str) -> AsyncIterator[tuple[str, Fields]]:
+    async def telemetry(self, *topics: str) -> AsyncGenerator[tuple[str, Fields], None]:
         """Each message of these topics, as topic and data. Raises `NoAnswer` if the robot goes away."""
         stream: asyncio.Queue[tuple[str, Fields]] = asyncio.Queue(_UNREAD)
         self._streams.append((topics, stream))
@@ -182,9 +200,8 @@ class Client:
     async def _read(self) -> None:
         """The only receiver, since cancelling a ZeroMQ receive can lose a message."""
         while True:
-            with contextlib.suppress(
-                ValueError, KeyError, TypeError
-            ):  # Not a robot, then: requests time out.
+            # What is not a robot's message is passed over, and requests time out.
+            with contextlib.suppress(ValueError, KeyError, TypeError):
                 message = json.loads(await self._socket.recv())
                 self._heard = float(message["clock"]), time.monotonic()
                 if (answer := self._waiting.get(message.get("id"))) and not answer.done():

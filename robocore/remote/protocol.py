@@ -1,27 +1,18 @@
 """The requests of the wire format, which docs/protocol.md describes."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from robocore.errors import RobocoreError
-
-VERSION = 1
-MAX_REQUEST_BYTES = 65_536
-MAX_REQUEST_AGE = 1.0
-"""Seconds after which a request that could set the robot going is void."""
+from robocore.remote.wire import MAX_PLAN_CHARACTERS, MAX_WORDS
+from robocore.remote.wire import MAX_REQUEST_AGE as MAX_REQUEST_AGE
+from robocore.remote.wire import MAX_REQUEST_BYTES as MAX_REQUEST_BYTES
+from robocore.remote.wire import VERSION as VERSION
+from robocore.remote.wire import Refused as Refused
 
 Topic = Literal["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]
-Words = Annotated[str, Field(max_length=200)]
-PlanText = Annotated[str, Field(max_length=16_384)]
-
-
-class Refused(RobocoreError):
-    """The robot said no. `code` is for programs, and `details` may hold a plan's `line` and `column`."""
-
-    def __init__(self, code: str, message: str, **details: Any) -> None:
-        super().__init__(message)
-        self.code, self.details = code, details
+Words = Annotated[str, Field(max_length=MAX_WORDS)]
+PlanText = Annotated[str, Field(max_length=MAX_PLAN_CHARACTERS)]
 
 
 class Message(BaseModel):

@@ -1,0 +1,40 @@
+"""A robot's answers as lines for a person."""
+
+import math
+
+from robocore.remote.client import Fields
+from robocore.view.text import duration
+
+
+def numbers(values: list[float | None]) -> list[float]:
+    """On the wire, a number that is not finite is null."""
+    return [math.nan if value is None else value for value in values]
+
+
+def status_lines(status: Fields) -> list[str]:
+    battery, fraction, rail = status["battery"], status["fraction"], status["rail"]
+    rows = {
+        "Robot": f"{status['name']}, running for {duration(status['time_s'])}",
+        "Pose": status["pose"]
+        and "x {:z.2f} m, y {:z.2f} m, theta {:z.2f} rad".format(*numbers(status["pose"])),
+        "Rail": rail and "{:z.2f} m".format(*numbers([rail["metres"]])),
+        "Velocity": "vx {:z.2f} m/s, vy {:z.2f} m/s, omega {:z.2f} rad/s".format(
+            *numbers(status["velocity"])
+        ),
+        "Driver": status["driver"] or "nobody",
+        "Control": status["control"],
+        "Stopped": status["stopped_because"],
+        "E-stop": status["estop"] and "latched, until `robocore reset`",
+        "Activity": status["activity"] and status["activity"] + (f" ({fraction:.0%})" if fraction else ""),
+        "Paused": status["paused"],
+        "Battery": battery is not None and f"{battery:.0%}",
+    }
+    return [f"{label:<9} {text}" for label, text in rows.items() if text]
+
+
+def parameter_lines(parameters: Fields) -> list[str]:
+    lines = []
+    for name, each in parameters.items():
+        value, low, high = numbers([each["value"], each["low"], each["high"]])
+        lines.append(f"{name} = {value:g}  (from {low:g} to {high:g})  {each['about']}".rstrip())
+    return lines or ["This robot has no tunable parameters."]
