@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint bench sweep clean
+.PHONY: install demo test lint bench sweep patrols week clean
 
 install: $(INSTALLED) $(BIN)/robocore
 
@@ -30,10 +30,19 @@ lint: install
 
 bench: install
 	$(BIN)/python benchmarks/demo.py
+	$(BIN)/python benchmarks/latency.py
+	$(BIN)/python benchmarks/flood.py
 	$(BIN)/python benchmarks/movingai.py
 
 sweep: install
 	$(BIN)/python benchmarks/navigation.py
+
+patrols: install
+	$(BIN)/python benchmarks/patrols.py
+	$(BIN)/python benchmarks/vibration.py
+
+week: install
+	$(BIN)/python benchmarks/week.py
 
 clean:
 	rm -rf .venv out/demo dist .hypothesis .*_cache

@@ -235,3 +235,11 @@ def test_the_demo_reaches_its_goal_and_draws_it(tmp_path):
     assert run.json["truth"]["collisions"] == 0
     assert run.json["truth"]["pose"] == pytest.approx([17.2, -1.2, 1.57], abs=0.1)
     assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_goal_may_lie_in_the_open_beyond_an_obstacle_file(write):
+    world = write("one.csv", "x,y,radius\n3,0,0.5\n")
+    run = robocore(
+        "run", "-c", "builtin:navigate.yaml", "--world", world, "--do", "NAVIGATE(12, 0)", "--json"
+    )
+    assert (run.json["outcome"], run.json["truth"]["collisions"]) == ("succeeded", 0)

@@ -69,5 +69,6 @@ class WorldSettings(Settings):
     movers: list[MoverSettings] = Field(default_factory=list)
     resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05
     """Metres a cell, in the map of a world that has no ROS map."""
-    margin: Annotated[float, Field(ge=0, le=1000)] = 5.0
-    """Metres of free space that such a map has round the shapes and the start."""
+    margin: Annotated[float, Field(ge=0, le=1000)] | None = None
+    """Metres of free space that such a map has round the shapes and the start: by default 5, or 15 for an
+    obstacle file, whose goals often lie in the open beyond it."""

@@ -60,7 +60,8 @@ class World:
             grid = replace(self._grid, cells=self._grid.cells.copy())
         elif len(self._capsules):
             points = np.vstack([self._shapes.extremes(), self._start])
-            grid = grid_around(points, self._settings.resolution, self._settings.margin)
+            margin, usual = self._settings.margin, 15.0 if self._settings.file else 5.0
+            grid = grid_around(points, self._settings.resolution, usual if margin is None else margin)
         else:
             return None
         for corners in self._mapped.polygons:
