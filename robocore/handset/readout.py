@@ -15,12 +15,9 @@ def status_lines(status: Fields) -> list[str]:
     battery, fraction, rail = status["battery"], status["fraction"], status["rail"]
     rows = {
         "Robot": f"{status['name']}, running for {duration(status['time_s'])}",
-        "Pose": status["pose"]
-        and "x {:z.2f} m, y {:z.2f} m, theta {:z.2f} rad".format(*numbers(status["pose"])),
-        "Rail": rail and "{:z.2f} m".format(*numbers([rail["metres"]])),
-        "Velocity": "vx {:z.2f} m/s, vy {:z.2f} m/s, omega {:z.2f} rad/s".format(
-            *numbers(status["velocity"])
-        ),
+        "Pose": status["pose"] and _filled("x {} m, y {} m, theta {} rad", status["pose"]),
+        "Rail": rail and _filled("{} m", [rail["metres"]]),
+        "Velocity": _filled("vx {} m/s, vy {} m/s, omega {} rad/s", status["velocity"]),
         "Driver": status["driver"] or "nobody",
         "Control": status["control"],
         "Stopped": status["stopped_because"],
@@ -38,3 +35,7 @@ def parameter_lines(parameters: Fields) -> list[str]:
         value, low, high = numbers([each["value"], each["low"], each["high"]])
         lines.append(f"{name} = {value:g}  (from {low:g} to {high:g})  {each['about']}".rstrip())
     return lines or ["This robot has no tunable parameters."]
+
+
+def _filled(form: str, values: list[float | None]) -> str:
+    return form.format(*(f"{value:z.2f}" for value in numbers(values)))

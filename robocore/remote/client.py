@@ -162,18 +162,19 @@ class Client:
     async def tune(self, parameter: str, value: float) -> None:
         await self.request("set", parameter=parameter, value=value)
 
+    async def take(self) -> "Control":
+        """Take control, until its `release`. `control` pairs the two."""
+        return Control(self, (await self.request("take"))["lease"])
+
     @contextlib.asynccontextmanager
     async def control(self) -> AsyncIterator["Control"]:
         """Take control. Leaving the block by an exception counts as a lost link: a mission stays paused."""
-        control, lost = Control(self, (await self.request("take"))["lease"]), True
+        control, lost = await self.take(), True
         try:
             yield control
             lost = False
         finally:
-            with contextlib.suppress(Refused, NoAnswer, TimeoutError):  # Then it has lapsed by itself.
-                await asyncio.wait_for(
-                    self.request("release", lease=control.lease, lost=lost, clock=None), 0.5
-                )
+            await control.release(lost=lost)
 
     async def telemetry(self, *topics: str) -> AsyncGenerator[tuple[str, Fields], None]:
         """Each message of these topics, as topic and data. Raises `NoAnswer` if the robot goes away."""
@@ -226,6 +227,11 @@ class Control:
         except Refused as refusal:
             if refusal.code != "stale":  # One late command is no matter. A run of them loses control.
                 raise
+
+    async def release(self, *, lost: bool = False) -> None:
+        with contextlib.suppress(Refused, NoAnswer, TimeoutError):  # Then it has lapsed by itself.
+            async with asyncio.timeout(0.5):
+                await self._client.request("release", lease=self.lease, lost=lost, clock=None)
 
 
 def _user() -> str:
