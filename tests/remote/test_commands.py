@@ -48,14 +48,14 @@ def nobody():
         yield f"127.0.0.1:{unused.getsockname()[1]}"
 
 
-def test_drive_backwards_ends_at_rest_with_control_released(run):
+def test_drive_backwards_ends_at_rest_with_control_released(run, robot):
     before = run("status", "--json").json
     driven = run("drive", "--twist", "-0.2,0,0", "--for", "0.6", "--json")
     after = run("status", "--json").json
     assert (driven.status, driven.json["at_rest"]) == (0, True)
     assert after["pose"][0] < before["pose"][0] - 0.05
     assert after["velocity"] == pytest.approx([0, 0, 0], abs=0.01)
-    assert after["control"] is None
+    wait_until(lambda: robot.status()["control"] is None)  # The status follows at the next tick.
     assert "Velocity  vx 0.00 m/s" in run("status").stdout
 
 
