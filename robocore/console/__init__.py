@@ -1,0 +1,1 @@
+"""The browser console: a web server that is an ordinary client of the robot."""

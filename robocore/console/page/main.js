@@ -1,0 +1,27 @@
+import { showBehaviours } from "./behaviours.js";
+import { showCameras } from "./cameras.js";
+import { showDevices } from "./devices.js";
+import { Driving } from "./driving.js";
+import { offerEditor } from "./editor.js";
+import { offerEstop } from "./estop.js";
+import { Link } from "./link.js";
+import { showLog } from "./log.js";
+import { showMap } from "./map.js";
+import { showMission } from "./mission.js";
+import { showParameters } from "./parameters.js";
+import { showSchedule } from "./schedule.js";
+import { showStatus } from "./status.js";
+
+const link = new Link();
+offerEstop(link, new Driving(link));
+showStatus(link);
+showMap(link);
+showBehaviours(link);
+showMission(link);
+offerEditor(link);
+showSchedule(link);
+showParameters(link);
+showCameras(link);
+showDevices(link);
+showLog(link);
+link.open();
