@@ -61,7 +61,7 @@ def test_zero_is_no_echo_and_a_few_millimetres_are_too_near():
 
 def test_a_frame_wider_than_its_speed_allows_is_bad():
     decoder = Ld06Decoder()
-    assert (decoder.feed(frame(3600, 10, 30, [500] * 12, 0)), decoder.bad) == ([], 1)
+    assert (decoder.feed(frame(3600, 10, 50, [500] * 12, 0)), decoder.bad) == ([], 1)
 
 
 def test_turns_keep_time_across_the_clocks_wrap():

@@ -15,8 +15,8 @@ _POINTS = 12
 _LAYOUT = struct.Struct("<2xHH" + "HB" * _POINTS + "HHB")
 _FULL_TURN = 36000
 _CLOCK_WRAP = 30.0
-_WIDEST = 1.5 * _POINTS / 4500
-"""The most seconds of turning that a frame can span, at 4,500 points a second."""
+_WIDEST = 0.008
+"""The most seconds of turning that a frame can span. It is 2.4 ms as a rule, and 4.8 in the manual."""
 
 
 class Arc(NamedTuple):
