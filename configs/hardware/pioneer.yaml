@@ -1,0 +1,11 @@
+# A real Pioneer 3-AT with a Hokuyo laser: the simulated robot, with other devices.
+# Try it with `robocore check --config FILE --probe`, which moves nothing.
+include: ../robots/pioneer.yaml
+
+devices:
+  base: {driver: pioneer, port: /dev/ttyS0}
+  lidar: {driver: hokuyo, port: /dev/ttyACM0, mount: [0.2, 0, 0]}
+  bumper: false   # The base reports these two.
+  battery: false
+  tracker: false  # So the pose is odometry's alone, and drifts.
+  map: false      # Yours goes here: {driver: map_file, file: map.yaml}
