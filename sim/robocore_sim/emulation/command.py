@@ -1,6 +1,7 @@
 """`robocore emulate`"""
 
 import asyncio
+import itertools
 import json
 import pkgutil
 import re
@@ -64,25 +65,31 @@ def emulate(
     from robocore.config.settings import resolve_path
     from robocore.logs import configure_logging
     from robocore.runner import on_control_loop
+    from robocore_sim.emulation.robot_config import inherited_config
 
     wanted = dict(_device(text) for text in devices)
     if len({EMULATORS[name][1] for name in wanted}) < len(devices):
         raise InputError("choose at most one base, one laser and one receiver")
-    outages = [_outage(text, wanted) for text in unplug or []]
+    outages = sorted(_outage(text, wanted) for text in unplug or [])
+    for (name, _, end), (other, start, _) in itertools.pairwise(outages):
+        if name == other and start <= end:
+            raise InputError(f"two of {name}'s times overlap", Place("--unplug"))
     configure_logging("warning")
-    assembly = Assembly(read_config(config, [parse_override(text) for text in settings or []]))
+    overrides = [parse_override(text) for text in settings or []]
+    assembly = Assembly(read_config(config, overrides))
     with tempfile.TemporaryDirectory(prefix="robocore-") as temporary:
         where = (folder or Path(temporary)).absolute()
-        truth = on_control_loop(
-            _serve(assembly, resolve_path(config).absolute(), wanted, where, outages, duration)
-        )
+        inherited = inherited_config(assembly, resolve_path(config).absolute(), overrides)
+        try:
+            truth = on_control_loop(_serve(assembly, inherited, wanted, where, outages, duration))
+        except OSError as error:
+            cause = f"cannot make the ports here: {error.strerror or error}"
+            raise InputError(cause, Place(str(where))) from None
     if as_json:
         print_json(truth)
     else:
-        x, y, theta = truth["truth"]["pose"]
-        stdout.print(
-            f"The robot ended at ({x:.2f}, {y:.2f}, {theta:.2f}), after {truth['truth']['collisions']} collisions."
-        )
+        (x, y, theta), collisions = truth["truth"]["pose"], truth["truth"]["collisions"]
+        stdout.print(f"The robot ended at ({x:.2f}, {y:.2f}, {theta:.2f}), after {collisions} collisions.")
 
 
 def _device(text: str) -> tuple[str, bool]:
@@ -103,7 +110,7 @@ def _outage(text: str, wanted: dict[str, bool]) -> tuple[str, float, float]:
 
 async def _serve(
     assembly: "Assembly",
-    config: Path,
+    inherited: dict[str, Any],
     wanted: dict[str, bool],
     folder: Path,
     outages: list[tuple[str, float, float]],
@@ -125,7 +132,7 @@ async def _serve(
             ports[name] = Socket() if tcp or kind.tcp else Terminal(folder / name)
             await bench.add(emulator := kind(bench, ports[name]))
             entries[role] = emulator.config()
-        path = write_robot_config(assembly, config, entries, folder)
+        path = write_robot_config(assembly, inherited, entries, folder)
         for role, entry in entries.items():
             stderr.print(plain(f"{role}: {json.dumps(entry)}"), soft_wrap=True)
         stderr.print(plain(f"Ready. Now: robocore run --config {path}", "bold"), soft_wrap=True)
