@@ -1,4 +1,4 @@
-"""What all laser drivers share: how the laser is mounted, and what of its view to ignore."""
+"""What all laser drivers share: its mounting, what of its view to ignore, and when a scan was taken."""
 
 import math
 from typing import Literal
@@ -10,6 +10,22 @@ from robocore import Scan
 from robocore.config import PoseSetting
 from robocore.geometry import ORIGIN, Floats
 from robocore_drivers.streaming import PortSettings
+
+_DRIFT = 1.001
+"""The host's clock may run this much faster than a sensor's."""
+
+
+class SensorClock:
+    """Turns a sensor's own time into the robot's, so that a scan that was held up does not pass as fresh."""
+
+    def __init__(self, wrap: float) -> None:
+        self._wrap, self._clock, self._stamp = wrap, 0.0, math.inf
+
+    def stamp(self, clock: float, arrival: float) -> float:
+        """When it would have come, had it travelled as fast as the fastest so far."""
+        self._stamp = min(arrival, self._stamp + (clock - self._clock) % self._wrap * _DRIFT)
+        self._clock = clock
+        return self._stamp
 
 
 class LaserSettings(PortSettings):

@@ -8,25 +8,10 @@ from typing import Literal
 from robocore import SCAN, DeviceError
 from robocore_drivers.codecs import scip
 from robocore_drivers.codecs.scip import Message, Model, Reply, Sweep
-from robocore_drivers.lasers import LaserSettings, mounted_scan
+from robocore_drivers.lasers import LaserSettings, SensorClock, mounted_scan
 from robocore_drivers.streaming import Line, StreamDriver
 
 _ASK_AGAIN = 0.5
-_DRIFT = 1.001
-"""The host's clock may run this much faster than a sensor's."""
-
-
-class SensorClock:
-    """Turns a sensor's own time into the robot's, so that a scan that was held up does not pass as fresh."""
-
-    def __init__(self, wrap: float) -> None:
-        self._wrap, self._clock, self._stamp = wrap, 0.0, math.inf
-
-    def stamp(self, clock: float, arrival: float) -> float:
-        """When it would have come, had it travelled as fast as the fastest so far."""
-        self._stamp = min(arrival, self._stamp + (clock - self._clock) % self._wrap * _DRIFT)
-        self._clock = clock
-        return self._stamp
 
 
 class HokuyoSettings(LaserSettings):

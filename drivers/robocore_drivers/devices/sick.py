@@ -6,8 +6,7 @@ import math
 from robocore import SCAN, DeviceError
 from robocore_drivers.codecs import cola
 from robocore_drivers.codecs.cola import Message, Refusal, Reply, Sweep
-from robocore_drivers.devices.hokuyo import SensorClock
-from robocore_drivers.lasers import LaserSettings, mounted_scan
+from robocore_drivers.lasers import LaserSettings, SensorClock, mounted_scan
 from robocore_drivers.streaming import Line, StreamDriver
 
 _LIMITS = cola.RANGE_MIN, 20.0

@@ -8,26 +8,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from robocore import SCAN, Scan
-from robocore.geometry import Floats
+from robocore import SCAN
 from robocore_sim.emulation.bench import Bench, Emulator
+from robocore_sim.emulation.lasers import laser_entry, resampled
 from robocore_sim.emulation.ports import Port
 
 _SCAN_REQUEST = re.compile(r"(?:G[DE]|(M)[DE])([0-9]{4})([0-9]{4})([0-9]{2})(?(1)([0-9])([0-9]{2}))(;.*)?")
-
-
-def resampled(scan: Scan, angles: Floats) -> Floats:
-    """The nearest simulated beam to each angle, or NaN where the simulated laser does not look."""
-    turned = (angles - scan.angle_min + scan.angle_step / 2) % math.tau
-    index = (turned // scan.angle_step).astype(int)
-    return np.where(index < len(scan.ranges), scan.ranges.take(index, mode="clip"), np.nan)
-
-
-def laser_entry(emulator: Emulator, driver: str) -> dict[str, Any]:
-    """The simulated laser shows clear space only as far as its own range, so the driver is told of that."""
-    simulated: Any = emulator.bench.device(SCAN).settings
-    where = {"driver": driver, "port": emulator.port.address, "mount": list(simulated.mount)}
-    return where | {"range_max": simulated.range_max}
 
 
 class HokuyoEmulator(Emulator):

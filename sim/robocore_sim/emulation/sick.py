@@ -9,7 +9,7 @@ import numpy as np
 
 from robocore import SCAN, Scan
 from robocore_sim.emulation.bench import Bench, Emulator
-from robocore_sim.emulation.hokuyo import laser_entry, resampled
+from robocore_sim.emulation.lasers import laser_entry, resampled
 from robocore_sim.emulation.ports import Port
 
 _FIRST, _LAST = -450_000, 2_250_000

@@ -6,6 +6,7 @@ from robocore.geometry import Floats
 from robocore.messages import SCAN
 from robocore_sim.drivers.laser import SimLaser
 from robocore_sim.emulation.bench import Bench
+from robocore_sim.emulation.lasers import resampled
 
 _STALE_AFTER = 0.5
 _FURTHEST = 12.0
@@ -24,8 +25,6 @@ class Head:
         if not sample or self._bench.loop.time() - sample.stamp > _STALE_AFTER:
             return None
         scan = sample.value
-        from_edge = (-np.radians(clockwise_degrees) - scan.angle_min + scan.angle_step / 2) % (2 * np.pi)
-        beams = np.minimum((from_edge / scan.angle_step).astype(int), len(scan.ranges))
-        metres = np.append(scan.ranges, np.nan)[beams]
+        metres = resampled(scan, -np.radians(clockwise_degrees))
         metres[metres == -np.inf] = scan.range_min
         return np.where(metres <= _FURTHEST, metres * 1000, 0.0)

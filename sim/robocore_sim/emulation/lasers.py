@@ -1,0 +1,24 @@
+"""What emulated lasers share: the simulated scan, seen along their own beams."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from robocore import SCAN, Scan
+from robocore.geometry import Floats
+from robocore_sim.emulation.bench import Emulator
+
+
+def resampled(scan: Scan, angles: Floats) -> Floats:
+    """The nearest simulated beam to each angle, or NaN where the simulated laser does not look."""
+    turned = (angles - scan.angle_min + scan.angle_step / 2) % math.tau
+    index = (turned // scan.angle_step).astype(int)
+    return np.where(index < len(scan.ranges), scan.ranges.take(index, mode="clip"), np.nan)
+
+
+def laser_entry(emulator: Emulator, driver: str) -> dict[str, Any]:
+    """The simulated laser shows clear space only as far as its own range, so the driver is told of that."""
+    simulated: Any = emulator.bench.device(SCAN).settings
+    where = {"driver": driver, "port": emulator.port.address, "mount": list(simulated.mount)}
+    return where | {"range_max": simulated.range_max}
