@@ -9,7 +9,7 @@ import pytest
 from robocore import SCAN, DeviceError
 from robocore.messages import HEALTH
 from robocore_drivers.codecs.scip import CLOCK_WRAP, Model, Reply, ScipDecoder, Sweep
-from robocore_drivers.devices.hokuyo import SensorClock
+from robocore_drivers.lasers import SensorClock
 from robocore_sim.emulation.hokuyo import HokuyoEmulator
 from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
 from tests.shared import SHARED, needs_shared
