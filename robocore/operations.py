@@ -9,7 +9,7 @@ import structlog
 from robocore.errors import Place, RobocoreError
 from robocore.geometry import Twist
 from robocore.missions import Ending, Executive, Plan
-from robocore.teleop import OPERATOR, Operator
+from robocore.teleop import OPERATOR, TELEOP, Operator
 
 if TYPE_CHECKING:
     from robocore.controller import Controller
@@ -42,10 +42,15 @@ class Operations:
     def reset(self, by: str) -> dict[str, Any]:
         """Releasing an e-stop must not be what sets the robot going: a plan waits to be resumed."""
         gate, executive = self._controller.gate, self._controller.assembly.executive
-        if gate.estopped and executive and executive.busy:
-            executive.pause(by, "resume it when all is clear")
+        if gate.estopped:
+            if executive and executive.busy:
+                executive.pause(by, "resume it when all is clear")
+            if self._waiting():  # A pause ends with its plan, and does not reach one that has yet to start.
+                holding = f"{by} reset the e-stop; resume when all is clear"
+                self._board.write(OPERATOR, Operator(holding=holding), by="remote")
         gate.reset()
-        return {"paused": executive and executive.paused_because}
+        operator = self._board.get(OPERATOR)
+        return {"paused": (executive and executive.paused_because) or (operator and operator.holding)}
 
     def check(self, by: str, text: str) -> dict[str, Any]:
         return {"steps": self._controller.assembly.check_plan(text, Place("plan")).steps}
@@ -63,9 +68,9 @@ class Operations:
             self.abort(by, "replaced by another plan")
         elif len(self._waiting()) >= _MAX_QUEUED:
             raise RobocoreError(f"{_MAX_QUEUED} plans are waiting already")
-        if by_hand:  # A schedule does not know that the link was lost.
-            self._end_hold()
         number, queued = self.plans[-1].number + 1 if self.plans else 1, queued and not replace
+        if by_hand and not queued:  # A schedule does not know that the link was lost.
+            self._end_hold()
         self.plans.append(Submitted(number, by, plan, controller.start_plan(plan)))
         self._log.info("plan accepted", by=by, number=number, steps=len(plan.steps), queued=queued)
         return {"number": number, "steps": plan.steps, "queued": queued}
@@ -105,7 +110,10 @@ class Operations:
             self._log.warning("control lost", operator=by, why=lost)
             if executive and executive.busy:
                 executive.pause("teleop", f"{lost}; resume to go on")
-            elif len(self._controller.gate.channels["base"].arbiter.claims) > 1:
+            # A pause holds one plan and the layers below it, but no other plan and nothing above.
+            claims = self._controller.gate.channels["base"].arbiter.claims
+            heir = next((claim for claim in claims if claim.claimant.name != TELEOP), None)
+            if self._waiting() or (heir and heir.reason != (executive and executive.paused_because)):
                 holding = f"{lost}; resume, or take control again"
         self._board.write(OPERATOR, Operator(holding=holding), by="remote")
 

@@ -6,7 +6,7 @@ from robocore.geometry import STILL, Twist
 from robocore.keys import Key
 from robocore.robot import Robot
 
-OPERATOR_LAYER = "operator"
+TELEOP, OPERATOR_LAYER = "teleop", "operator"
 
 
 class Operator(NamedTuple):
@@ -23,7 +23,7 @@ OPERATOR = Key("operator", Operator)
 
 async def teleop(robot: Robot) -> None:
     while True:
-        await robot.board.until(OPERATOR, lambda operator: operator.name)
+        await robot.board.until(OPERATOR, lambda operator: operator.name or operator.holding)
         async with robot.base.claim(reason="an operator took control") as base:
             while (sample := robot.board.sample(OPERATOR)) and (sample.value.name or sample.value.holding):
                 operator = sample.value

@@ -16,7 +16,7 @@ from robocore.remote.settings import RemoteSettings, Role
 from robocore.remote.telemetry import Telemetry
 from robocore.robot import Robot
 from robocore.services import Host, Service
-from robocore.teleop import OPERATOR_LAYER, teleop
+from robocore.teleop import OPERATOR_LAYER, TELEOP, teleop
 
 _COMPLAIN_EVERY = 10.0
 
@@ -45,7 +45,7 @@ class Remote(Service):
 
     async def run(self, robot: Robot) -> None:
         if "base" in self.host.actuators:
-            driver = robot.on_layer("teleop", OPERATOR_LAYER)
+            driver = robot.on_layer(TELEOP, OPERATOR_LAYER)
             driver.spawn(teleop(driver))
         if link := self._link:
             await self._serve(robot, link)
