@@ -3,6 +3,8 @@
 import asyncio
 import inspect
 import json
+import math
+import time
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
@@ -18,13 +20,15 @@ from robocore.plain_data import to_plain
 from robocore.remote import protocol
 from robocore.remote.lease import ControlRight, age_of
 from robocore.remote.link import Link, Peer
-from robocore.remote.protocol import MAX_REQUEST_AGE, REQUESTS, VERSION, Refused
+from robocore.remote.protocol import REQUESTS
 from robocore.remote.telemetry import Telemetry
+from robocore.remote.wire import MAX_PLAN_CHARACTERS, MAX_REQUEST_AGE, VERSION, Refused
 from robocore.requests import Busy
 
-_MAX_UNANSWERED = 64
-_PLAN_SPACING = 0.05
-"""Seconds between plans from all clients together, since checking one takes the loop's time."""
+_MAX_UNANSWERED, _MAX_CALLS = 64, 4
+_CHEAP, _REST_FACTOR = 0.02, 20
+"""A check that takes more seconds than is cheap is followed by a rest, of that many times the excess."""
+_ARGUMENTS = ConfigDict(allow_inf_nan=False, strict=True, str_max_length=MAX_PLAN_CHARACTERS)
 
 
 class Desk:
@@ -33,18 +37,22 @@ class Desk:
         self._link, self._right, self._telemetry = link, right, telemetry
         self._calls: dict[str, Callable[..., Awaitable[Any]]] = {}
         for service in controller.assembly.services.values():
-            checked = validate_call(config=ConfigDict(allow_inf_nan=False, strict=True))
+            checked = validate_call(config=_ARGUMENTS)
             self._calls |= {name: checked(call) for name, call in service.remote_calls().items()}
-        self._unanswered = 0
+        self._unanswered = self._calling = 0
         self._next_plan = 0.0
+        self._estopped_at = -math.inf
 
-    def handle(self, peer: Peer, body: bytes) -> None:
+    def handle(self, peer: Peer, body: bytes, only_estop: bool) -> None:
         number = None
         try:
             try:
                 fields = json.loads(body)
             except (ValueError, RecursionError):
                 fields = None
+            if only_estop and not (isinstance(fields, dict) and fields.get("op") == "estop"):
+                self._link.dropped += 1
+                return
             if not isinstance(fields, dict):
                 raise Refused("bad_request", "a request is one JSON object")
             number = fields.get("id") if type(fields.get("id")) is int and abs(fields["id"]) < 2**53 else None
@@ -73,31 +81,54 @@ class Desk:
         if fields.get("v") != VERSION:
             raise Refused("version", f"this robot speaks version {VERSION}")
         if not isinstance(operation, str) or not (operation in REQUESTS or operation in self._calls):
-            hint = nearest_name(str(operation)[:40], [*REQUESTS, *self._calls, "estop"])
+            hint = nearest_name(_words(operation)[:40], [*REQUESTS, *self._calls, "estop"])
             raise Refused("unknown_op", f"unknown op; {hint}")
         reads_only = operation.endswith((".list", ".history"))
         request = REQUESTS.get(operation, protocol.Look if reads_only else protocol.Go).model_validate(fields)
         if peer.role != "operator" and not request.for_viewers:
             raise Refused("forbidden", f"{peer.name} is a viewer, and may only look and e-stop")
-        if self._unanswered >= _MAX_UNANSWERED and operation not in ("velocity", "release"):
-            raise Busy("too many requests at once")
         self.watch_control()  # A lease that has lapsed must not be revived by what was held up.
         if request.sets_going:
             age_of(request.clock, self._link.clock, MAX_REQUEST_AGE)
-            self._right.require_free(peer.route[0])
+            self._right.require_free(peer.who)
         if operation in self._calls:
-            own = {
-                key: value for key, value in fields.items() if key not in ("v", "id", "op", "clock", "name")
-            }
-            return self._calls[operation](**own)
+            call = partial(self._call, self._calls[operation], fields)
+            return call() if reads_only else self._rationed(call)
         return getattr(self, f"_on_{operation}")(peer, request)
 
+    def _call(self, call: Callable[..., Awaitable[Any]], fields: dict[str, Any]) -> asyncio.Future[Any]:
+        """Few at a time, since a service's calls share the worker threads with the planners."""
+
+        def done(_: object) -> None:
+            self._calling -= 1
+
+        if self._calling >= _MAX_CALLS:
+            raise Busy("too many requests at once")
+        own = {name: fields[name] for name in inspect.signature(call).parameters if name in fields}
+        answer = asyncio.ensure_future(call(**own))
+        answer.add_done_callback(done)
+        self._calling += 1
+        return answer
+
+    def _rationed(self, start: Callable[[], asyncio.Future[Any]]) -> asyncio.Future[Any]:
+        """One at a time from all clients together, since checking a plan takes the loop's time."""
+
+        def done(_: object) -> None:
+            self._next_plan = self._link.clock + _REST_FACTOR * (time.thread_time() - began - _CHEAP)
+
+        if self._link.clock < self._next_plan:
+            raise Busy("too many plans at once")
+        began, answer = time.thread_time(), start()
+        answer.add_done_callback(done)
+        self._next_plan = self._link.clock + MAX_REQUEST_AGE  # At the latest, as a disk may hang.
+        return answer
+
     def _estop(self, peer: Peer, reason: object) -> Any:
-        words = "".join(filter(str.isprintable, reason[:200])) if isinstance(reason, str) else ""
+        self._estopped_at = self._link.clock
         if self._controller.gate.estopped and not self._requests.waiting:
             return None
         self._controller.gate.cut()
-        latched = self._requests.insist("estop", peer.name, reason=words)
+        latched = self._requests.insist("estop", peer.name, reason=_words(reason))
         return latched if self._unanswered < _MAX_UNANSWERED else None
 
     def _on_hello(self, peer: Peer, _: protocol.Look) -> dict[str, Any]:
@@ -121,8 +152,7 @@ class Desk:
         raise Refused("refused", f"there is no recent plan number {request.number}")
 
     def _on_check(self, peer: Peer, request: protocol.Check) -> Any:
-        self._space_plans()
-        return self._requests.submit("check", peer.name, text=request.text)
+        return self._rationed(partial(self._requests.submit, "check", peer.name, text=request.text))
 
     def _on_pause(self, peer: Peer, request: protocol.Halt) -> Any:
         return self._requests.submit("pause", peer.name, reason=request.reason)
@@ -130,9 +160,12 @@ class Desk:
     def _on_abort(self, peer: Peer, request: protocol.Halt) -> Any:
         return self._requests.submit("abort", peer.name, reason=request.reason)
 
-    def _on_reset(self, peer: Peer, _: protocol.Go) -> Any:
-        if any(request.operation == "estop" for request, _ in self._requests.waiting):
+    def _on_reset(self, peer: Peer, request: protocol.Go) -> Any:
+        # It must not release an e-stop that its sender could not have known of.
+        if any(waiting.operation == "estop" for waiting, _ in self._requests.waiting):
             raise Refused("refused", "an e-stop has just come in")
+        if request.clock is None or request.clock < self._estopped_at:
+            raise Refused("stale", "an e-stop has come in since this was sent")
         return self._requests.submit("reset", peer.name)
 
     def _on_resume(self, peer: Peer, _: protocol.Go) -> Any:
@@ -142,10 +175,8 @@ class Desk:
         return self._requests.submit("tune", peer.name, name=request.parameter, value=request.value)
 
     def _on_plan(self, peer: Peer, request: protocol.Plan) -> Any:
-        self._space_plans()
-        return self._requests.submit(
-            "plan", peer.name, text=request.text, replace=request.replace, by_hand=True
-        )
+        fields = {"text": request.text, "replace": request.replace, "by_hand": True}
+        return self._rationed(partial(self._requests.submit, "plan", peer.name, **fields))
 
     def _on_goal(self, peer: Peer, request: protocol.Goal) -> Any:
         place = [request.x, request.y] + ([] if request.theta is None else [request.theta])
@@ -158,28 +189,23 @@ class Desk:
             raise Refused("refused", "there is no base to drive")
         if controller.gate.estopped:
             raise Refused("refused", "the e-stop is latched: reset it first")
-        lease = self._right.take(peer.route[0], peer.name, self._link.clock)
+        lease = self._right.take(peer.who, peer.name, self._link.clock)
         self._requests.insist("steer", peer.name, twist=STILL, stamp=controller.loop.time())
         return {"lease": lease.token}
 
     def _on_velocity(self, peer: Peer, request: protocol.Velocity) -> None:
-        lease = self._right.held_by(peer.route[0], request.lease)
+        lease = self._right.held_by(peer.who, request.lease)
         stamp = self._controller.loop.time() - self._right.accept(lease, request.clock, self._link.clock)
         self._requests.insist("steer", peer.name, twist=Twist(*map(float, request.twist)), stamp=stamp)
 
     def _on_release(self, peer: Peer, request: protocol.Release) -> None:
-        self._right.held_by(peer.route[0], request.lease)
+        self._right.held_by(peer.who, request.lease)
         self._let_go(f"the link to {peer.name} was lost" if request.lost else "")
 
     def _let_go(self, lost: str) -> None:
         if lease := self._right.lease:
             self._right.lease = None
             self._requests.insist("let_go", lease.operator, lost=lost)
-
-    def _space_plans(self) -> None:
-        if self._link.clock < self._next_plan:
-            raise Busy("too many plans at once")
-        self._next_plan = self._link.clock + _PLAN_SPACING
 
     def _reply_later(self, peer: Peer, number: int | None, answer: asyncio.Future[Any]) -> None:
         self._unanswered -= 1
@@ -194,12 +220,17 @@ class Desk:
         self._link.send(peer, self._link.encode({"id": number, **fields}))
 
 
+def _words(value: object) -> str:
+    return "".join(filter(str.isprintable, value[:200])) if isinstance(value, str) else ""
+
+
 def _error(error: BaseException) -> dict[str, Any]:
     if isinstance(error, Refused):
         return {"code": error.code, "message": str(error)}
     if isinstance(error, ValidationError):
         first = error.errors()[0]
-        return {"code": "bad_request", "message": f"{first['loc'][0]}: {explain([first])}"[:300]}
+        message = ": ".join([*map(str, first["loc"][:1]), explain([first])])
+        return {"code": "bad_request", "message": message[:300]}
     if isinstance(error, InputError):
         _, line, column = error.place or Place("")
         message = str(InputError(error.cause, key=error.key))

@@ -23,7 +23,7 @@ from robocore.remote.settings import Role
 _MAX_PEERS = 64
 _QUEUED = 64
 """Messages that may wait for, or from, one peer."""
-_SLICE, _REST = 0.002, 0.004
+_SLICE, _REST = 0.001, 0.003
 """Seconds: how long reading may hold the loop, and how long it then leaves it alone."""
 _RATE, _BURST = 200.0, 100.0
 """Requests a second from one peer. Beyond that only an e-stop is looked at."""
@@ -31,6 +31,8 @@ _RATE, _BURST = 200.0, 100.0
 
 @dataclass
 class Peer:
+    who: bytes
+    """Its key's name and its routing identity. The second alone is anyone's to choose."""
     route: list[bytes]
     name: str
     role: Role
@@ -84,37 +86,42 @@ class Link:
             await self._doorman.send_multipart([version, question, *verdict, b""])
             self.dropped += not known
 
-    async def serve(self, handle: Callable[[Peer, bytes], None]) -> None:
-        spent = 0.0
+    async def serve(self, handle: Callable[[Peer, bytes, bool], None]) -> None:
+        """`handle` is told if the peer is over its allowance."""
+        began = time.monotonic()
         while True:
-            frames = await self._socket.recv_multipart(copy=False)
-            began = time.monotonic()
-            self._receive(frames, handle)
+            message: Any = self._socket.recv_multipart(copy=False)
+            if not message.done():
+                await message
+                began = time.monotonic()
+            self._receive(message.result(), handle)
             # recv does not yield while messages are queued, and the control tick must come through a flood.
-            if (spent := spent + time.monotonic() - began + 5e-5) > _SLICE:
-                spent = 0.0
-                await asyncio.sleep(_REST)
+            if (spent := time.monotonic() - began) > _SLICE:
+                await asyncio.sleep(spent + _REST)  # The loop's clock has stood still meanwhile.
+                began = time.monotonic()
 
-    def _receive(self, frames: list[zmq.Frame], handle: Callable[[Peer, bytes], None]) -> None:
-        if len(frames) not in (2, 3) or (
-            len(frames) == 3 and len(frames[1])
-        ):  # A REQ socket adds an empty frame.
+    def _receive(self, frames: list[zmq.Frame], handle: Callable[[Peer, bytes, bool], None]) -> None:
+        # A REQ socket adds an empty frame.
+        if len(frames) not in (2, 3) or (len(frames) == 3 and len(frames[1])):
             self.dropped += 1
             return
         now, identity, body = self.clock, frames[0].bytes, frames[-1].bytes
         # Who it is comes from the key with every message. A client chooses its own routing identity.
         name = str(frames[-1].get("User-Id")) if self._keys else ""
-        peer = self.peers.get(identity)
-        if peer is None or (self._keys and peer.name != name):
-            peer = self.peers[identity] = Peer([], name or "operator", self._roles.get(name, "operator"), now)
+        who, peer = name.encode() + b"\0" + identity, self.peers.get(identity)
+        if peer is None or peer.who != who:
+            role = self._roles.get(name, "viewer") if self._keys else "operator"
+            peer = self.peers[identity] = Peer(who, [], name or role, role, now)
         self.peers.move_to_end(identity)
         if len(self.peers) > _MAX_PEERS:
             self.peers.popitem(last=False)
         peer.route = [identity, b""][: len(frames) - 1]
         peer.allowance, peer.heard = min(_BURST, peer.allowance + _RATE * (now - peer.heard)), now
-        if peer.allowance >= 1 or b'"estop"' in body:
-            peer.allowance = max(0.0, peer.allowance - 1)
-            handle(peer, body)
+        if peer.allowance >= 1:
+            peer.allowance -= 1
+            handle(peer, body, False)
+        elif b'"estop"' in body:
+            handle(peer, body, True)
         else:
             self.dropped += 1
 

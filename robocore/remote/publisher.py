@@ -30,7 +30,7 @@ class Publisher:
             "behaviours": (3, telemetry.behaviours),
             "plan": (5, telemetry.plan),
             "devices": (10, lambda: to_plain(telemetry.devices())),
-            "parameters": (10, telemetry.parameters),
+            "parameters": (10, lambda: to_plain(telemetry.parameters())),
         }
 
     def add_log(self, event: dict[str, Any]) -> None:
@@ -65,14 +65,12 @@ class Publisher:
                 peer.shown[topic] = mark
 
     def _send_logs(self) -> None:
+        alike: dict[Any, list[Peer]] = {}
         for peer in self._readers("log"):
-            last = peer.shown.get("log")
-            if new := [
-                (number, event)
-                for number, event in list(self._logs)
-                if not isinstance(last, int) or number > last
-            ]:
-                self._send([peer], "log", {"events": [event for _, event in new]}, new[-1][0])
+            alike.setdefault(peer.shown.get("log", 0), []).append(peer)
+        for last, readers in alike.items():
+            if new := [(number, event) for number, event in list(self._logs) if number > last]:
+                self._send(readers, "log", {"events": [event for _, event in new]}, new[-1][0])
 
     async def _send_map(self) -> None:
         grid = self._telemetry.grid()

@@ -64,7 +64,7 @@ class Telemetry:
             for name in ("obstacles", "movers", "keep_out")
         }
         return {
-            "pose": scene.pose,
+            "pose": to_plain(scene.pose),
             "scan": _points(scene.scan) if scene.scan is not None else [],
             "route": _points(scene.routes[-1]) if scene.routes else [],
             "track": _points(np.array(scene.track[-3000:]).reshape(-1, 2)),

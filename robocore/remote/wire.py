@@ -8,7 +8,8 @@ VERSION = 1
 MAX_REQUEST_BYTES = 65_536
 MAX_REQUEST_AGE = 1.0
 """Seconds after which a request that could set the robot going is void."""
-MAX_PLAN_CHARACTERS = 16_384
+MAX_PLAN_CHARACTERS = 4096
+"""A plan is checked on the control loop, which a longer one would hold for several ticks."""
 MAX_WORDS = 200
 """Characters in a name or a reason."""
 
