@@ -1,5 +1,6 @@
 """The names of a run's segments, and the disk budget of the folder that holds them."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -35,12 +36,12 @@ def segment(first: Path, number: int) -> Path:
 
 def make_room(current: Path, settings: Recording) -> list[Path]:
     """Delete the oldest recordings until the budget holds. Files that were renamed are not ours to delete."""
-    paths, deleted = _recordings(current.parent), []
-    used = sum(path.stat().st_size for path in paths)
-    for path in paths:
+    found, deleted = _recordings(current.parent), []
+    used = sum(status.st_size for status in found.values())
+    for path, status in found.items():
         if used > settings.budget_mb * MB and path != current:
-            used -= path.stat().st_size
-            path.unlink()
+            used -= status.st_size
+            path.unlink(missing_ok=True)
             deleted.append(path)
     return deleted
 
@@ -49,9 +50,15 @@ def free_mb(folder: Path) -> float:
     return shutil.disk_usage(folder).free / MB
 
 
-def _recordings(folder: Path) -> list[Path]:
-    ours = [path for path in folder.iterdir() if _OURS.fullmatch(path.name) and path.is_file()]
-    return sorted(ours, key=lambda path: (path.stat().st_mtime_ns, len(path.name), path.name))
+def _recordings(folder: Path) -> dict[Path, os.stat_result]:
+    """The oldest first."""
+    ours = {}
+    for path in folder.iterdir():
+        with contextlib.suppress(FileNotFoundError):  # Someone is moving it away just now.
+            if _OURS.fullmatch(path.name) and path.is_file():
+                ours[path] = path.stat()
+    order = sorted(ours, key=lambda path: (ours[path].st_mtime_ns, len(path.name), path.name))
+    return {path: ours[path] for path in order}
 
 
 def _free_stem(folder: Path, moment: datetime) -> str:

@@ -11,6 +11,8 @@ from robocore.recording.folder import segment
 from robocore.recording.format import SETUP, TICKS, Setup, unpack_setup
 
 _MAX_RECORD = 2**30
+_LONGEST_GAP = 100
+"""How many segments beyond a missing one are looked for."""
 
 
 class RecordedRun:
@@ -39,6 +41,8 @@ class RecordedRun:
                 self.damage = f"{path} is cut short or damaged"
                 return
             number += 1
+        if any(segment(self.path, number + ahead).is_file() for ahead in range(1, _LONGEST_GAP)):
+            self.damage = f"{path} is missing"
 
 
 def _records(path: Path) -> Iterator[McapRecord]:

@@ -51,8 +51,8 @@ class Recorder:
             )
             self._segment = Segment(self.first, self._setup)
             self._segment.commit()
-        except (OSError, TypeError) as error:
-            self._give_up(error)
+        except (OSError, TypeError, ValueError) as error:
+            self._abandon(error)
         else:
             self._log.info("recording", file=str(self.first))
             self._controller.tick_listeners.append(self._add)
@@ -134,9 +134,13 @@ class Recorder:
                 if isinstance(error, TypeError):
                     with contextlib.suppress(OSError):
                         segment.finish()
-                self._segment.close()
-                self._segment = None
-                self._give_up(error)
+                self._abandon(error)
+
+    def _abandon(self, why: object) -> None:
+        if self._segment:
+            self._segment.close()
+            self._segment = None
+        self._give_up(why)
 
     def _give_up(self, why: object) -> None:
         if not self.stopped_because:

@@ -43,6 +43,7 @@ class Moment(NamedTuple):
 
 class Segment:
     def __init__(self, path: Path, setup: Setup) -> None:
+        packed = pack_setup(setup)  # Before there is a file, since it may fail.
         self.path, self._sink = path, Sink(path)
         stream: Any = self._sink
         self._writer = Writer(stream)
@@ -56,7 +57,7 @@ class Segment:
         # JSON is YAML too.
         config = json.dumps(to_plain(setup.config), indent=2).encode()
         writer.add_attachment(began, began, CONFIG, "application/yaml", config)
-        writer.add_attachment(began, began, SETUP, "application/x-msgpack", pack_setup(setup))
+        writer.add_attachment(began, began, SETUP, "application/x-msgpack", packed)
         self._channels[TICKS] = writer.register_channel(TICKS, "msgpack", 0)
         schema = writer.register_schema("robocore.Drive", "jsonschema", json.dumps(_DRIVE_SCHEMA).encode())
         self._channels["/drive"] = writer.register_channel("/drive", "json", schema)

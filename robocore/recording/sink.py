@@ -14,7 +14,7 @@ class Sink:
 
     def __init__(self, path: Path) -> None:
         self._file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o644)
-        self._committed = 0
+        self._path, self._committed = path, 0
         self._waiting = bytearray()
 
     def write(self, data: bytes) -> int:
@@ -43,4 +43,7 @@ class Sink:
         self._waiting.clear()
 
     def close(self) -> None:
-        os.close(self._file)
+        with contextlib.suppress(OSError):
+            os.close(self._file)
+            if not self._committed:  # Not even its header fitted, so no reader would open it.
+                self._path.unlink()
