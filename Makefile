@@ -20,7 +20,7 @@ demo: install
 	$(BIN)/robocore run --config configs/navigate.yaml --out out/demo --speed $$([ -t 2 ] && echo 5 || echo max)
 
 test: install
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

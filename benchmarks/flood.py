@@ -19,11 +19,11 @@ from typing import Any
 import zmq
 from latency import PERIOD, Client, Robot, percentile, robot_process
 
-from robocore.remote.wire import MAX_PLAN_CHARACTERS
+from robocore.missions import MAX_LIVE_STEPS
 
 SECONDS, SENDERS = 8.0, 8
 TOPICS = ["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]
-LARGEST_PLAN = "PARALLEL(" + "WAIT(1)," * (MAX_PLAN_CHARACTERS // 8 - 3) + "WAIT(1))"
+LARGEST_PLAN = "PARALLEL(" + "WAIT(1)," * (MAX_LIVE_STEPS - 2) + "WAIT(1))"
 
 
 def request(op: str, **fields: Any) -> bytes:

@@ -15,7 +15,7 @@ from robocore.files.shelf import Shelf, using
 from robocore.files.yaml_document import Document, KeyPath
 from robocore.keys import Key
 from robocore.messages import BUMPER, ODOMETRY, SCAN, SONAR
-from robocore.missions import Executive, Plan
+from robocore.missions import MAX_STEPS, Executive, Plan
 from robocore.plugins import Plugins, settings_model
 from robocore.services import Service, Simulator
 
@@ -125,12 +125,12 @@ class Assembly:
         self.plan, self.plan_text = self.check_plan(text, place), text
         return self.plan
 
-    def check_plan(self, text: str, place: Place) -> Plan:
+    def check_plan(self, text: str, place: Place, most_steps: int = MAX_STEPS) -> Plan:
         with blaming(self.document, ("control",)):
             executive = self.service(self.plugins.services.get("control"))
         assert isinstance(executive, Executive)
         try:
-            return executive.load(text, place)
+            return executive.load(text, place, most_steps)
         except InputError:
             raise
         except Exception as error:  # A mission's annotations are the user's code.

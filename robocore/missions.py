@@ -12,6 +12,11 @@ from robocore.services import Service
 if TYPE_CHECKING:
     from robocore.robot import Robot
 
+MAX_STEPS = 10_000
+"""In a plan, once it is expanded."""
+MAX_LIVE_STEPS = 200
+"""In one that arrives while the robot runs, since it is checked on the control loop."""
+
 Outcome = Literal["succeeded", "failed", "aborted"]
 
 
@@ -95,7 +100,7 @@ class Executive(Service):
 
     paused_because: str | None = None
 
-    def load(self, text: str, place: Place) -> Plan:
+    def load(self, text: str, place: Place, most_steps: int = MAX_STEPS) -> Plan:
         """Raises `InputError` for a plan that cannot work."""
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ import structlog
 
 from robocore.errors import Place, RobocoreError
 from robocore.geometry import Twist
-from robocore.missions import Ending, Executive, Plan
+from robocore.missions import MAX_LIVE_STEPS, Ending, Executive, Plan
 from robocore.teleop import OPERATOR, TELEOP, Operator
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Operations:
         if gate.estopped:
             if executive and executive.busy:
                 executive.pause(by, "resume it when all is clear")
-            if self._waiting():  # A pause ends with its plan, and does not reach one that has yet to start.
+            if self._waiting():  # One that came in at this very tick cannot be paused yet.
                 holding = f"{by} reset the e-stop; resume when all is clear"
                 self._board.write(OPERATOR, Operator(holding=holding), by="remote")
         gate.reset()
@@ -53,7 +53,7 @@ class Operations:
         return {"paused": (executive and executive.paused_because) or (operator and operator.holding)}
 
     def check(self, by: str, text: str) -> dict[str, Any]:
-        return {"steps": self._controller.assembly.check_plan(text, Place("plan")).steps}
+        return {"steps": self._controller.assembly.check_plan(text, Place("plan"), MAX_LIVE_STEPS).steps}
 
     def plan(
         self, by: str, text: str, source: str = "plan", replace: bool = False, by_hand: bool = False
@@ -62,10 +62,11 @@ class Operations:
         controller = self._controller
         if controller.armed_at is None or controller.ended.done():
             raise RobocoreError("the robot is not armed")
-        plan = controller.assembly.check_plan(text, Place(source))
+        plan = controller.assembly.check_plan(text, Place(source), MAX_LIVE_STEPS)
         queued = self._running().busy or bool(self._waiting())
         if queued and replace:
             self.abort(by, "replaced by another plan")
+            self._running().resume()
         elif len(self._waiting()) >= _MAX_QUEUED:
             raise RobocoreError(f"{_MAX_QUEUED} plans are waiting already")
         number, queued = self.plans[-1].number + 1 if self.plans else 1, queued and not replace
@@ -110,7 +111,7 @@ class Operations:
             self._log.warning("control lost", operator=by, why=lost)
             if executive and executive.busy:
                 executive.pause("teleop", f"{lost}; resume to go on")
-            # A pause holds one plan and the layers below it, but no other plan and nothing above.
+            # A pause holds plans that have begun and the layers below them, but nothing above.
             claims = self._controller.gate.channels["base"].arbiter.claims
             heir = next((claim for claim in claims if claim.claimant.name != TELEOP), None)
             if self._waiting() or (heir and heir.reason != (executive and executive.paused_because)):

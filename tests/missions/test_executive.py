@@ -232,6 +232,24 @@ async def test_a_paused_plan_can_be_aborted_and_the_next_is_not_paused(sim):
     assert (await sim.do("ROLL(1)", timeout=5)).outcome == "succeeded"
 
 
+async def test_a_plan_that_waited_behind_a_paused_one_begins_paused(sim):
+    first, second = sim.start("FAIL(2)"), sim.start("ROLL(1)")
+    await sim.run_for(1)
+    sim.control.pause("operator")
+    await sim.run_for(10)
+    assert (first.done(), second.done(), sim.truth.pose.x) == (True, False, 0)
+    sim.control.resume()
+    assert (await second).outcome == "succeeded"
+
+
+async def test_a_paused_plan_does_not_end_by_itself(sim):
+    ending = sim.start("WAIT(2)")
+    await sim.run_for(1)
+    sim.control.pause("operator")
+    await sim.run_for(10)
+    assert not ending.done()
+
+
 async def test_plans_take_turns(sim):
     first, second = sim.start("WAIT(2)"), sim.start("WAIT(3)")
     await asyncio.wait([first, second])

@@ -15,8 +15,9 @@ import zmq.asyncio
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from robocore.missions import MAX_LIVE_STEPS
 from robocore.remote.link import Link
-from robocore.remote.wire import MAX_PLAN_CHARACTERS, MAX_REQUEST_BYTES
+from robocore.remote.wire import MAX_REQUEST_BYTES
 from tests.cli import robocore
 from tests.remote.plain_client import PlainClient
 from tests.remote.robot import running_robot, wait_until
@@ -131,7 +132,7 @@ def test_beyond_its_allowance_only_a_clients_estop_is_heard(rig):
 
 def test_the_largest_plans_are_checked_one_at_a_time(rig):
     _, _, client = rig
-    text = "PARALLEL(" + "WAIT(1)," * (MAX_PLAN_CHARACTERS // 8 - 3) + "WAIT(1))"
+    text = "PARALLEL(" + "WAIT(1)," * (MAX_LIVE_STEPS - 2) + "WAIT(1))"
     client.do("hello")
     replies = [client.reply(number) for number in [client.send("check", text=text) for _ in range(10)]]
     codes = [reply.get("error", {}).get("code") for reply in replies]

@@ -1,7 +1,6 @@
 """Faults that show before a plan runs: two steps on one actuator, and a STOP_ with nothing to stop."""
 
 import inspect
-from itertools import combinations
 from typing import Any
 
 from robocore import InputError
@@ -19,10 +18,13 @@ def _follow(step: Step, running: list[Step]) -> list[Step]:
     if step.is_mission:
         return _mission(step, running)
     if step.kind == "parallel":
-        for one, other in combinations(step.children, 2):
-            for first in (each for each in one.walk() if each.actuators):
-                for second in other.walk():
+        users: dict[str, Step] = {}
+        for branch in step.children:
+            own = [each for each in branch.walk() if each.actuators]
+            for second in own:
+                for first in users.values():
                     _share_nothing(first, second, "in parallel with")
+            users |= {actuator: each for each in reversed(own) for actuator in each.actuators}
         after = [_follow(branch, running) for branch in step.children]
         kept = [each for each in running if all(each in branch for branch in after)]
         return kept + [each for branch in after for each in branch if each not in running]

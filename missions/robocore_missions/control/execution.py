@@ -25,12 +25,15 @@ class Execution:
     """Every step runs in a scope of its own, so that ending one ends all that it started."""
 
     def __init__(
-        self, plan: Step, robot: Robot, on_change: Callable[[Step, MissionFailed | None], None]
+        self,
+        plan: Step,
+        robot: Robot,
+        resumed: asyncio.Event,
+        on_change: Callable[[Step, MissionFailed | None], None],
     ) -> None:
         self.plan = plan
         self.result: dict[str, Any] = {}
-        self.resumed = asyncio.Event()
-        self.resumed.set()
+        self.resumed = resumed
         self._robot, self._on_change = robot, on_change
         self._running: dict[Step, _Running] = {}
         self._background: dict[Step, _Running] = {}
@@ -67,7 +70,8 @@ class Execution:
             self._on_change(step, error)
 
     async def _run(self, step: Step) -> None:
-        await self.resumed.wait()
+        if step is not self.plan:  # A plan that begins paused can be aborted like any other.
+            await self.resumed.wait()
         step.state, step.reason = "running", ""
         self._on_change(step, None)
         if step.kind == "start":
@@ -135,6 +139,7 @@ class Execution:
                 self._robot.spawn(self._time_out(step, *step.arguments.positional, **step.arguments.keywords))
             await self._in_turn(step.children)
             if step is self.plan:
+                await self.resumed.wait()  # Or a pause would end by itself, and let lower layers drive.
                 await self._stop(list(self._background))
 
     async def _in_turn(self, steps: list[Step]) -> None:

@@ -16,7 +16,6 @@ from robocore_missions.control.binding import Arguments, bind
 from robocore_missions.control.syntax import MAX_DEPTH, Call, parse_plan
 from robocore_missions.control.tree import Kind, Step
 
-MAX_STEPS = 10_000
 STOP = "STOP_"
 
 
@@ -45,24 +44,24 @@ STRUCTURES = {
 }
 
 
-def expand(text: str, place: Place, host: Host) -> Step:
+def expand(text: str, place: Place, host: Host, most_steps: int) -> Step:
     calls = parse_plan(text, place.source)
     if not calls:
         raise InputError("the plan is empty", place)
-    expander = _Expander(host)
+    expander = _Expander(host, most_steps)
     return Step("sequence", Call("PLAN", place), [expander.step(call, 0) for call in calls])
 
 
 class _Expander:
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, most_steps: int) -> None:
         self._host, self._missions = host, host.plugins.missions
-        self._count = 0
+        self._count, self._most_steps = 0, most_steps
 
     def step(self, call: Call, depth: int) -> Step:
         self._count += 1
-        if self._count > MAX_STEPS or depth > MAX_DEPTH:
+        if self._count > self._most_steps or depth > MAX_DEPTH:
             limit = (
-                f"{MAX_STEPS:,} steps"
+                f"{self._most_steps:,} steps"
                 if depth <= MAX_DEPTH
                 else f"{MAX_DEPTH} levels: does it contain itself?"
             )

@@ -17,7 +17,7 @@ from robocore import (
     Settings,
 )
 from robocore.errors import Place
-from robocore.missions import Ending, Executive, Plan, Setback
+from robocore.missions import MAX_STEPS, Ending, Executive, Plan, Setback
 from robocore.services import Host
 from robocore_missions.control.conflicts import check_conflicts
 from robocore_missions.control.execution import Execution, outcome_of
@@ -39,12 +39,14 @@ class MissionControl(Executive):
         self._robot: Robot | None = None
         self._latest: Execution | None = None
         self._turn = asyncio.Lock()
-        self._pause = ExitStack()
+        self._unfinished = 0
+        self._pause, self._resumed = ExitStack(), asyncio.Event()
+        self._resumed.set()
         self._records: dict[Step, dict[str, Any]] = {}
         self._steps: deque[dict[str, Any]] = deque(maxlen=_KEPT_STEPS)
 
-    def load(self, text: str, place: Place) -> Plan:
-        plan = expand(text, place, self.host)
+    def load(self, text: str, place: Place, most_steps: int = MAX_STEPS) -> Plan:
+        plan = expand(text, place, self.host, most_steps)
         check_conflicts(plan)
         steps = [str(step.call) for step in plan.walk() if step.is_mission]
         return Plan(steps, plan.outline, partial(self._execute, plan))
@@ -61,12 +63,21 @@ class MissionControl(Executive):
         return self._turn.locked()
 
     async def _execute(self, plan: Step) -> Ending:
-        """Run a plan, after any that is running now."""
+        """Run a plan, after any that is running now. A pause lasts until no plan is left."""
+        self._unfinished += 1
+        try:
+            return await self._in_its_turn(plan)
+        finally:
+            self._unfinished -= 1
+            if not self._unfinished:
+                self.resume()
+
+    async def _in_its_turn(self, plan: Step) -> Ending:
         robot = self._robot
         error: MissionFailed | None = None
         assert robot
         async with self._turn:
-            execution = self._latest = Execution(plan, robot, self._note)
+            execution = self._latest = Execution(plan, robot, self._resumed, self._note)
             watcher = robot.spawn(self._watch(robot, execution))
             try:
                 if error := vital_trouble(robot, self.settings):
@@ -77,7 +88,6 @@ class MissionControl(Executive):
                 error = failure
             finally:
                 watcher.cancel()
-                self.resume()
         reason = str(error or "the plan is complete")
         robot.publish(PROGRESS, Progress(reason, None if error else 1.0))
         (robot.log.warning if error else robot.log.info)(
@@ -95,18 +105,18 @@ class MissionControl(Executive):
 
     def pause(self, by: str, why: str = "") -> None:
         """Hold the plan's actuators still, start no further step, and stop the clocks of its time-outs."""
-        execution = self._active()
+        self._active()
         if self._robot and not self.paused_because:
             self.paused_because = f"paused by {by}" + (f": {why}" if why else "")
-            execution.resumed.clear()
+            self._resumed.clear()
             self._pause.enter_context(self._robot.suppressing(self.paused_because))
             self._robot.log.info("plan paused", by=by, why=why)
 
     def resume(self) -> None:
-        if self._latest and self._robot and self.paused_because:
+        if self.paused_because:
             self.paused_because = None
             self._pause.close()
-            self._latest.resumed.set()
+            self._resumed.set()
 
     def abort(self, by: str, why: str, reading: str = "") -> None:
         """End the running plan and all that it started."""

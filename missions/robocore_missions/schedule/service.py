@@ -9,7 +9,7 @@ from typing import Any
 
 from robocore import BadSetting, InputError, RobocoreError, Robot
 from robocore.errors import Place
-from robocore.missions import Ending, Setback
+from robocore.missions import MAX_LIVE_STEPS, Ending, Setback
 from robocore.safety.state import DRIVE
 from robocore.services import Host, Service
 from robocore_missions.control.service import MissionControl
@@ -64,7 +64,7 @@ class Scheduler(Service):
             entry = wish.entry(name or "", self.settings.time_zone, now)
         except BadSetting as error:
             raise InputError(str(error), key="".join(map(str, error.keys))) from None
-        self._control.load(entry.plan, Place("plan"))
+        self._control.load(entry.plan, Place("plan"), MAX_LIVE_STEPS)
         return entry
 
     async def add(
@@ -205,7 +205,7 @@ class Scheduler(Service):
 
     def _check_plan(self, text: str, about: str, *keys: str) -> None:
         try:
-            self._control.load(text, Place("plan"))
+            self._control.load(text, Place("plan"), MAX_LIVE_STEPS)
         except InputError as error:
             if error.place is None or error.place.source != "plan":
                 raise
