@@ -93,7 +93,9 @@ class Controller:
         # The stop is repeated for as long as the robot may still be rolling.
         deadline = self.loop.time() + longest_braking(self.config.robot.limits)
         while self.armed_at is not None and self.loop.time() < deadline:
-            await asyncio.sleep(self.config.period)
+            await asyncio.sleep(
+                1.5 * self.config.period
+            )  # At least one whole tick, which records the ending.
             if is_at_rest(self.trail.twist):
                 break
         await self._machinery.end()

@@ -85,7 +85,7 @@ class _Trial:
             "name": name,
             "driver": entries[name]["driver"],
             "ok": not trouble,
-            "identity": self._health.identity or ("simulated" if self._driver.simulated else ""),
+            "identity": self._health.identity,
             "rates_hz": {key: round(self._counts[key] / seconds, 1) for key in keys},
             "trouble": trouble or None,
         }

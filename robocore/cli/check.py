@@ -53,7 +53,7 @@ def check(
         _show(config, assembly, devices, behaviours)
         for device in probed or []:
             rates = ", ".join(f"{key} {rate:g} Hz" for key, rate in device["rates_hz"].items())
-            found = device["trouble"] or "; ".join(filter(None, [device["identity"], rates]))
+            found = device["trouble"] or "; ".join(filter(None, [device["identity"], rates])) or "opened"
             stdout.print(
                 plain(f"{device['name']} ({device['driver']}): {found}", "green" if device["ok"] else "red")
             )

@@ -1,8 +1,11 @@
 """What a robot on a rail knows and reports. A place on a rail is metres from its start."""
 
+import math
 from typing import NamedTuple
 
-from robocore.keys import Key
+from robocore.keys import Key, Sample
+
+_MOST_COMPENSATION, _RATIOS_LAST = 0.3, 0.5
 
 
 class RailPosition(NamedTuple):
@@ -38,6 +41,14 @@ class WheelRatios(NamedTuple):
     front_right: float = 1.0
     rear_left: float = 1.0
     rear_right: float = 1.0
+
+
+def ratios_to_apply(sample: Sample[WheelRatios] | None, now: float) -> WheelRatios:
+    """For a driver. They do not pass the safety gate, so they are bounded here, and old ones ignored."""
+    if sample is None or now - sample.stamp > _RATIOS_LAST or not math.isfinite(sum(sample.value)):
+        return WheelRatios()
+    low, high = 1 - _MOST_COMPENSATION, 1 + _MOST_COMPENSATION
+    return WheelRatios(*(min(max(ratio, low), high) for ratio in sample.value))
 
 
 RAIL_POSITION = Key("rail_position", RailPosition)

@@ -66,6 +66,7 @@ def test_a_virtual_time_run_replays_identically_with_its_failure(trip):
     assert (replay.status, replay.json["identical"]) == (0, True)
     assert replay.json["commands"] == summary["loop"]["ticks"]
     assert replay.json["steps"] == summary["steps"]
+    assert replay.json["recorded"] == replay.json["replayed"]
     assert replay.json["replayed"] == {"outcome": "failed", "reason": "the goal (900, 0) is off the map"}
 
 

@@ -14,7 +14,9 @@ from robocore.view.text import plain
 
 DECODERS = {
     "arcos": "arcos:ArcosDecoder",
+    "arduino_bridge": "arduino_bridge:BridgeDecoder",
     "cola": "cola:ColaDecoder",
+    "epuck": "epuck:EpuckDecoder",
     "ld06": "ld06:Ld06Decoder",
     "mega": "mega:MegaDecoder",
     "nmea": "nmea:NmeaDecoder",

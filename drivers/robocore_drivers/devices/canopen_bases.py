@@ -1,6 +1,5 @@
 """Bases whose wheels are each turned by a maxon EPOS2 or EPOS4 on one CAN bus."""
 
-import math
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
@@ -8,14 +7,10 @@ from typing import NamedTuple
 from pydantic import Field, PositiveFloat
 
 from robocore import ODOMETRY, Device, Twist
-from robocore.messages.rail import MOTOR_CURRENT, WHEEL_RATIOS, WheelRatios
+from robocore.messages.rail import MOTOR_CURRENT, WHEEL_RATIOS, ratios_to_apply
 from robocore_drivers.devices.canopen import CanBase, CanSettings, Node
 from robocore_drivers.devices.canopen_network import Feedback
 from robocore_drivers.wheels import Differential, Mecanum
-
-_MOST_COMPENSATION = 0.3
-_RATIOS_LAST = 0.5
-"""Seconds, after which the wheels go back to one speed."""
 
 
 class DifferentialSettings(CanSettings):
@@ -89,14 +84,8 @@ class CanRail(CanBase):
         super().__init__(settings, device, _OnRail(), settings.nodes)
 
     def wheel_speeds(self, twist: Twist) -> tuple[float, ...]:
-        low, high = 1 - _MOST_COMPENSATION, 1 + _MOST_COMPENSATION
-        return tuple(twist.vx * min(max(ratio, low), high) for ratio in self._ratios())
+        ratios = ratios_to_apply(self.device.latest(WHEEL_RATIOS), self.device.now)
+        return tuple(twist.vx * ratio for ratio in ratios)
 
     def publish_more(self, feedback: list[Feedback], stamp: float) -> None:
         self.device.publish(MOTOR_CURRENT, sum(abs(each.amperes) for each in feedback), stamp)
-
-    def _ratios(self) -> WheelRatios:
-        sample = self.device.latest(WHEEL_RATIOS)
-        if sample and self.device.now - sample.stamp <= _RATIOS_LAST and math.isfinite(sum(sample.value)):
-            return sample.value
-        return WheelRatios()

@@ -17,6 +17,8 @@ _VENT_WIDTH = 1.5
 
 
 class SimGas(PlantSensor[float]):
+    """A simulated gas sensor."""
+
     publishes = (GAS,)
     kinds = ("plume",)
 

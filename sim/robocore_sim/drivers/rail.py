@@ -8,7 +8,7 @@ from robocore.config import BadSetting
 from robocore.devices import Base, Device
 from robocore.geometry import Pose, Twist
 from robocore.messages import ODOMETRY, Odometry
-from robocore.messages.rail import MOTOR_CURRENT, WHEEL_RATIOS, WheelRatios
+from robocore.messages.rail import MOTOR_CURRENT, WHEEL_RATIOS, WheelRatios, ratios_to_apply
 from robocore_sim.drivers.sensor import SensorSettings, SimSensor
 from robocore_sim.faults import FaultKind
 from robocore_sim.motors import Motors, MotorSettings
@@ -19,9 +19,6 @@ _CLIMBING = {"up": 2.5, "down": -2.5}
 _CURRENT_LAG, _CURRENT_NOISE = 0.2, 0.05
 _LEVEL_CRUISE = 1.5
 """The current at which a metre costs the battery's `drive_draw`."""
-_MOST_COMPENSATION = 0.3
-_RATIOS_LAST = 0.5
-"""Seconds, after which the wheels go back to one speed."""
 
 
 class RailDriveSettings(SensorSettings):
@@ -70,7 +67,7 @@ class SimRail(SimSensor[Odometry], Base):
         self.simulation.advance(now)
         self._motors.send(Twist(value.vx / (1 + self.settings.scale_error)), now)
         if value.vx:
-            self._ratios = self._wanted_ratios(now)
+            self._ratios = ratios_to_apply(self.device.latest(WHEEL_RATIOS), now)
 
     def update(self, now: float) -> float:
         return self._motors.update(now)
@@ -103,13 +100,6 @@ class SimRail(SimSensor[Odometry], Base):
         if "silent" not in faults:
             self.device.publish(MOTOR_CURRENT, amperes)
         return Odometry(Pose(self._odometer), Twist(scale * motors.twist.vx))
-
-    def _wanted_ratios(self, now: float) -> WheelRatios:
-        sample = self.device.latest(WHEEL_RATIOS)
-        if sample is None or now - sample.stamp > _RATIOS_LAST or not math.isfinite(sum(sample.value)):
-            return WheelRatios()
-        low, high = 1 - _MOST_COMPENSATION, 1 + _MOST_COMPENSATION
-        return WheelRatios(*(min(max(ratio, low), high) for ratio in sample.value))
 
     def _scrub(self) -> float:
         """The mean share by which the wheels' speeds differ from those that would roll truly here."""
