@@ -42,3 +42,9 @@ def test_decode_names_what_is_wrong(write, protocol, name, says):
     write("a.jsonl", "not json\n")
     refused = robocore("decode", protocol, name)
     assert (refused.status, says in refused.stderr) == (2, True)
+
+
+def test_notes_in_an_nmea_log_are_not_bad_frames(write):
+    log = write("receiver.log", "# It sends $GPHDT only.\n$GPHDT,90.0,T*0C\r\n")
+    decoded = robocore("decode", "nmea", log, "--json").json
+    assert (decoded["good"], decoded["bad"]) == (1, 0)

@@ -182,7 +182,7 @@ async def test_reports_are_bounded_and_keep_text_as_text(simulate, small, tmp_pa
         )
         await sim.run_for(1)
     pages = [path.read_text() for path in sorted((tmp_path / "site/reports").iterdir())]
-    assert [re.search(r"&lt;script&gt;(\d)", page)[1] for page in pages] == ["2", "3"]
+    assert [max(re.findall(r"&lt;script&gt;(\d)", page)) for page in pages] == ["2", "3"]
     assert not any("<script" in page or "<b>pump" in page for page in pages)
     assert len(sim.service(MissionControl).summary()["result"]["findings"]) == 4
 

@@ -2,6 +2,7 @@
 
 import json
 import pkgutil
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,7 +42,10 @@ def decode(
     if protocol.lower() not in DECODERS:
         raise InputError(f"unknown protocol '{protocol}'; {nearest_name(protocol, DECODERS)}")
     decoder = pkgutil.resolve_name(f"robocore_drivers.codecs.{DECODERS[protocol.lower()]}")()
-    messages = [*decoder.feed(_received(capture)), *decoder.finish()]
+    data = _received(capture)
+    if protocol.lower() == "nmea":  # Logs often begin with notes, which may quote a sentence's name.
+        data = re.sub(rb"(?m)^#.*\n", b"", data)
+    messages = [*decoder.feed(data), *decoder.finish()]
     if as_json:
         print_json(
             {"good": decoder.good, "bad": decoder.bad, "messages": [_named(each) for each in messages]}
