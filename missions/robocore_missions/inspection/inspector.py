@@ -149,9 +149,7 @@ class Inspector(Service):
                 if self.host.out:
                     save_atomically(self.host.out / "report.html", page)
                 if self._folder:
-                    _keep(
-                        self._folder, f"{inspected.started:%Y%m%dT%H%M%SZ}", page, self.settings.keep_reports
-                    )
+                    _keep(self._folder, f"{inspected.ended:%Y%m%dT%H%M%SZ}", page, self.settings.keep_reports)
                 self._unwritten.popleft()
 
 
