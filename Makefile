@@ -12,11 +12,13 @@ $(INSTALLED) $(BIN)/robocore &: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "robocore needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	@echo "Compiling the planners, so that the first start is a quick one."
+	$(BIN)/robocore missions >/dev/null
+	$(BIN)/robocore run --config configs/navigate.yaml --do 'WAIT(0)' --no-live --log-level error >/dev/null
 	touch $(INSTALLED) $(BIN)/robocore
 
 # Slow enough to watch on a terminal, and flat out anywhere else.
 demo: install
-	@echo "The first start takes longer, since it compiles the planners."
 	$(BIN)/robocore run --config configs/navigate.yaml --out out/demo --speed $$([ -t 2 ] && echo 5 || echo max)
 
 test: install

@@ -1,5 +1,5 @@
 # A Pioneer 3-AT crosses an office on a known map, round crates that the map lacks.
-include: [robots/pioneer.yaml, worlds/office.yaml]
+include: [builtin:robots/pioneer.yaml, builtin:worlds/office.yaml]
 name: navigate
 
 safety:

@@ -1,5 +1,5 @@
 # An inspection robot on a 140 m overhead loop.
-include: [robots/rail_car.yaml, robots/rail_sensors.yaml, robots/rail_arm.yaml]
+include: [builtin:robots/rail_car.yaml, builtin:robots/rail_sensors.yaml, builtin:robots/rail_arm.yaml]
 name: rail
 
 plan: GOTO(10, 'fast')

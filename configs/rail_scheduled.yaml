@@ -1,6 +1,6 @@
 # The rail robot on three patrols a day, in the week in which Berlin's clocks go back and 02:30 comes twice.
 # It wakes with too little charge for the first, which is put off until the dock has made that up.
-include: rail.yaml
+include: builtin:rail.yaml
 name: rail on patrol
 plan: null
 calendar_start: 2030-10-24T02:25+02:00

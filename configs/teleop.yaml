@@ -1,5 +1,5 @@
 # A Pioneer 3-AT that stands in an open hall and waits for an operator: see docs/remote.md.
-include: robots/pioneer.yaml
+include: builtin:robots/pioneer.yaml
 name: teleop
 
 remote:

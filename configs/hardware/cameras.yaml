@@ -1,5 +1,5 @@
 # Real cameras and a microphone on the simulated Pioneer, to try them at a desk. They need the `av` extra.
-include: ../robots/pioneer.yaml
+include: builtin:robots/pioneer.yaml
 name: cameras
 
 devices:

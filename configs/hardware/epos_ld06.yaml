@@ -1,6 +1,6 @@
 # Two maxon drives and an LD06 laser: the simulated robot, with other devices. Put in your own footprint.
 # Try it with `robocore check --config FILE --probe`, which moves nothing.
-include: ../robots/pioneer.yaml
+include: builtin:robots/pioneer.yaml
 
 devices:
   base:

@@ -1,5 +1,5 @@
 # Four maxon drives on mecanum wheels behind an slcan adapter, and an LD06 laser.
-include: epos_ld06.yaml
+include: builtin:hardware/epos_ld06.yaml
 
 devices:
   base:

@@ -1,5 +1,5 @@
 # A rail car on four maxon drives: the simulated car, with other devices. Give `rail` your own files.
-include: ../robots/rail_car.yaml
+include: builtin:robots/rail_car.yaml
 
 devices:
   base:

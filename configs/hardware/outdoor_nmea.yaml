@@ -1,6 +1,6 @@
 # A Pioneer 3-AT outdoors, placed by an RTK receiver with two antennas: see docs/devices/nmea.md.
 # Try it under open sky with `robocore check --config FILE --probe`, which drives nowhere.
-include: ../robots/pioneer.yaml
+include: builtin:robots/pioneer.yaml
 
 devices:
   base: {driver: pioneer, port: /dev/ttyS0}

@@ -1,6 +1,6 @@
 # A real Pioneer 3-AT with a SICK LMS1xx laser: see docs/devices/sick.md.
 # Try it with `robocore check --config FILE --probe`, which moves nothing.
-include: ../robots/pioneer.yaml
+include: builtin:robots/pioneer.yaml
 
 devices:
   base: {driver: pioneer, port: /dev/ttyS0}

@@ -13,7 +13,7 @@ from PIL import Image
 from robocore.controller import Controller
 from robocore.devices import Base
 from robocore.geometry import Floats, Grid
-from robocore.messages import MAP
+from robocore.messages import HEALTH, MAP
 from robocore.messages.media import Frame
 from robocore.messages.rail import RAIL_POSITION
 from robocore.plain_data import to_plain
@@ -109,13 +109,14 @@ class Telemetry:
             silence = sensors.silence(name, now)
             reports = any(not key.lasting for key in driver.publishes)
             limit = sensors.timeouts.get(name, controller.config.safety.sensor_wait)
+            silent, health = reports and silence >= limit, self._board.get(HEALTH.of(name))
             found.append(
                 {
                     "name": name,
                     "driver": controller.assembly.document.data["devices"][name]["driver"],
                     "required": name in sensors.timeouts,
                     "age_s": silence if reports else None,
-                    "trouble": sensors.describe(name, now) if reports and silence >= limit else None,
+                    "trouble": sensors.describe(name, now) if silent else (health and health.detail) or None,
                 }
             )
         return {"devices": found}

@@ -48,3 +48,9 @@ def test_notes_in_an_nmea_log_are_not_bad_frames(write):
     log = write("receiver.log", "# It sends $GPHDT only.\n$GPHDT,90.0,T*0C\r\n")
     decoded = robocore("decode", "nmea", log, "--json").json
     assert (decoded["good"], decoded["bad"]) == (1, 0)
+
+
+@pytest.mark.parametrize("name", ["navigate", "teleop", "rail", "rail_scheduled", "hardware/pioneer"])
+def test_a_copy_of_an_example_works_in_another_folder(write, name):
+    copy = write("mine.yaml", (ROOT / f"configs/{name}.yaml").read_text())
+    assert robocore("check", "--config", copy).status == 0

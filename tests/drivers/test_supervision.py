@@ -13,6 +13,7 @@ from robocore.files import InputFile
 from robocore.geometry import Grid, Pose
 from robocore.messages import HEALTH
 from robocore.probe import probe
+from robocore.remote.telemetry import Telemetry
 from robocore_drivers.codecs.framing import Decoder, Frame, skip_to
 from robocore_drivers.lasers import LaserSettings, mounted_scan
 from robocore_drivers.streaming import StreamDriver
@@ -132,6 +133,19 @@ async def test_ports_that_cannot_be_opened_say_what_to_do(tmp_path):
 async def test_an_optional_device_may_be_absent_at_the_start(tmp_path):
     async with driving(entry(tmp_path / "absent", optional=True), Counter) as sim:
         assert "there is no" in sim.board[HEALTH.of("counter")].detail
+        assert "there is no" in Telemetry(sim.controller).devices()["devices"][0]["trouble"]
+
+
+@on_our_loop
+async def test_operators_see_the_trouble_of_a_device_that_still_answers(tmp_path):
+    async with (
+        emulated(tmp_path, CounterEmulator) as (_, device),
+        driving(entry(device.port.address, silence=5), Counter) as sim,
+    ):
+        sim.controller.assembly.drivers["counter"].report("it runs hot")
+        await sim.until(
+            lambda: Telemetry(sim.controller).devices()["devices"][0]["trouble"] == "it runs hot", 10
+        )
 
 
 @on_our_loop
