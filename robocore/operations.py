@@ -40,12 +40,12 @@ class Operations:
         self._controller.gate.estop(f"{reason} (by {by})" if reason else f"by {by}")
 
     def reset(self, by: str) -> dict[str, Any]:
-        """Releasing an e-stop must not be what sets the robot going: a plan waits to be resumed."""
+        """Releasing an e-stop must not be what sets the robot going: whatever drove waits to be resumed."""
         gate, executive = self._controller.gate, self._controller.assembly.executive
         if gate.estopped:
             if executive and executive.busy:
                 executive.pause(by, "resume it when all is clear")
-            if self._waiting():  # One that came in at this very tick cannot be paused yet.
+            if self._could_drive():
                 holding = f"{by} reset the e-stop; resume when all is clear"
                 self._board.write(OPERATOR, Operator(holding=holding), by="remote")
         gate.reset()
@@ -111,12 +111,17 @@ class Operations:
             self._log.warning("control lost", operator=by, why=lost)
             if executive and executive.busy:
                 executive.pause("teleop", f"{lost}; resume to go on")
-            # A pause holds plans that have begun and the layers below them, but nothing above.
-            claims = self._controller.gate.channels["base"].arbiter.claims
-            heir = next((claim for claim in claims if claim.claimant.name != TELEOP), None)
-            if self._waiting() or (heir and heir.reason != (executive and executive.paused_because)):
+            if self._could_drive():
                 holding = f"{lost}; resume, or take control again"
         self._board.write(OPERATOR, Operator(holding=holding), by="remote")
+
+    def _could_drive(self) -> bool:
+        """Whether something that no pause holds wants the base: a behaviour, or a plan yet to begin."""
+        base, executive = self._controller.gate.channels.get("base"), self._controller.assembly.executive
+        claims = [claim for claim in base.arbiter.claims if claim.claimant.name != TELEOP] if base else []
+        return bool(
+            self._waiting() or (claims and claims[0].reason != (executive and executive.paused_because))
+        )
 
     def _end_hold(self) -> bool:
         operator = self._board.get(OPERATOR)

@@ -14,6 +14,7 @@ from robocore_drivers.geodesy import east_north_up
 _FURTHEST = 20_000.0
 _PAIR_WITHIN, _MISSING_AFTER = 0.25, 2.5
 _STRAIGHT_FOR, _STRAIGHT_TURN_RATE, _STRAIGHT_SLIP = 1.0, 0.1, 0.05
+_RMC_ONLY = "RMC does not say how good a fix is: enable its GGA sentence"
 
 
 class FixSettings(Settings):
@@ -37,7 +38,7 @@ class Fixes:
         self._settings = settings
         self._place: Sample[Point] | None = None
         self._yaw: Sample[float] | None = None
-        self._placed_at = self._posed_at = now
+        self._began = self._placed_at = self._posed_at = now
         self._straight_since = math.inf
         self._utc, self._window = -math.inf, _PAIR_WITHIN
         self._has_gga = False
@@ -63,6 +64,8 @@ class Fixes:
 
     def trouble(self, now: float) -> str:
         """Why no poses come, if none do."""
+        if self._refusal == _RMC_ONLY and now - self._began <= _MISSING_AFTER:
+            return ""  # A connection can begin between an epoch's GGA and its RMC.
         if self._refusal:
             return self._refusal
         if now - self._placed_at > _MISSING_AFTER:
@@ -92,7 +95,7 @@ class Fixes:
         if grades.index(position.grade) < grades.index(settings.min_fix):
             return f"its fix is {position.grade}, and `min_fix` is {settings.min_fix}"
         if position.sentence != "GGA" and (settings.min_satellites or settings.max_hdop):
-            return "RMC does not say how good a fix is: enable its GGA sentence"
+            return _RMC_ONLY
         if (position.satellites or 0) < settings.min_satellites:
             return f"it uses fewer than {settings.min_satellites} satellites (`min_satellites`)"
         if settings.max_hdop and (position.hdop or math.inf) > settings.max_hdop:

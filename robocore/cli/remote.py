@@ -172,12 +172,12 @@ def reset(
     robot_key: RobotKeyOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Release the e-stop. A plan that was running waits for `robocore resume`.
+    """Release the e-stop. What was driving waits for `robocore resume`.
 
     Example: robocore reset --connect 127.0.0.1:7420
     """
     result = talk(Client(connect, key=key, robot_key=robot_key), Client.reset)
-    waiting = [f"A plan waits for `robocore resume` ({result['paused']})."] if result["paused"] else []
+    waiting = [f"The robot waits for `robocore resume` ({result['paused']})."] if result["paused"] else []
     _say(as_json, result, "The e-stop is released.", *waiting)
 
 

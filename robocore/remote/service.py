@@ -52,8 +52,8 @@ class Remote(Service):
 
     async def _serve(self, robot: Robot, link: Link) -> None:
         controller = robot._controller
-        telemetry = Telemetry(controller)
         right = ControlRight(robot.config.safety.command_timeout, self.settings.link_timeout)
+        telemetry = Telemetry(controller, right)
         desk, publisher = Desk(controller, link, right, telemetry), Publisher(link, telemetry)
         controller.observers.append(lambda _: desk.watch_control())
         listeners.append(publisher.add_log)

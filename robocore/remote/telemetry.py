@@ -17,6 +17,7 @@ from robocore.messages import HEALTH, MAP
 from robocore.messages.media import Frame
 from robocore.messages.rail import RAIL_POSITION
 from robocore.plain_data import to_plain
+from robocore.remote.lease import ControlRight
 from robocore.report import Reporter
 from robocore.safety.state import DRIVE
 from robocore.teleop import OPERATOR
@@ -25,7 +26,8 @@ _MAX_POINTS, _MAX_CHILDREN, _CAMERA_SIDE = 360, 200, 480
 
 
 class Telemetry:
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, controller: Controller, right: ControlRight | None = None) -> None:
+        self._right = right
         self._controller, self._board = controller, controller.board
         self._reporter = Reporter(controller)
         self._version = version("robocore")
@@ -46,11 +48,12 @@ class Telemetry:
         controller, board = self._controller, self._board
         drive, operator, rail = board.get(DRIVE), board.get(OPERATOR), board.get(RAIL_POSITION)
         executive = controller.assembly.executive
+        lease = self._right and self._right.lease  # It is granted a tick before the blackboard shows it.
         return asdict(self._reporter.status()) | {
             "command": drive and drive.twist,
             "stop_kind": drive and drive.stop and drive.stop.kind,
             "estop": controller.gate.estopped,
-            "control": operator and operator.name,
+            "control": lease.operator if lease else operator and operator.name,
             "plan_running": bool(executive and executive.busy),
             "paused": (executive and executive.paused_because) or (operator and operator.holding),
             "rail": rail and rail._asdict(),

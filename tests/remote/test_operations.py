@@ -190,3 +190,13 @@ async def test_an_estop_gets_through_a_full_queue(start):
     assert len(requests.waiting) == 33
     await asyncio.gather(*answers)
     assert sim.drive.stop.reason == "e-stop: by bert"
+
+
+@pytest.mark.parametrize("layer", ["reflex", "idle"])
+async def test_a_reset_does_not_set_a_behaviour_going(start, layer):
+    sim = await start(wanderer(layer))
+    await sim.ask("estop", reason="")
+    assert "resume" in (await sim.ask("reset"))["paused"]
+    assert not await moves(sim)
+    await sim.ask("resume")
+    assert await moves(sim)
