@@ -44,22 +44,18 @@ class Controller:
         self.assembly, self.config = assembly, assembly.config
         self.loop = control_loop()
         self.board = Blackboard(self.loop.time)
-        channels = {}
         for name, driver in assembly.drivers.items():
             driver.device.board = self.board
             for key in driver.publishes:
                 self.board.attach(key, name)
-            if isinstance(driver, Actuator):
-                channels[driver.actuator] = Channel(driver, Arbiter(driver.actuator, self.loop.time))
         self.trail = OdometryTrail()
         self.surroundings = Surroundings(self.config, self.board, self.trail)
         vital = [key.of(name) for key in (ODOMETRY, SCAN, BUMPER) for name in self.board.devices(key)]
         self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
-        self._guard = Guard(self.config, self.surroundings)
-        self._channels = channels
+        guard = Guard(self.config, self.surroundings)
         self.tunables, top = Tunables(), self.config.robot.limits.speed
         speed = self.tunables.declare("speed_limit", top, top / 20, top, "The top speed, in m/s.")
-        self.gate = Gate(self.config, self.board, {}, self.sensors, self._guard, speed, self._driver_failed)
+        self.gate = Gate(self.config, self.board, {}, self.sensors, guard, speed, self._driver_failed)
         self.beat, self.stats, self.jobs = Beat(), LoopStats(self.config.rate_hz), Jobs(self.loop)
         self.observers: list[Callable[[float], None]] = [each.observe for each in assembly.services.values()]
         """Called at the end of every tick."""
@@ -93,9 +89,8 @@ class Controller:
         # The stop is repeated for as long as the robot may still be rolling.
         deadline = self.loop.time() + longest_braking(self.config.robot.limits)
         while self.armed_at is not None and self.loop.time() < deadline:
-            await asyncio.sleep(
-                1.5 * self.config.period
-            )  # At least one whole tick, which records the ending.
+            # At least one whole tick, which records the ending.
+            await asyncio.sleep(1.5 * self.config.period)
             if is_at_rest(self.trail.twist):
                 break
         await self._machinery.end()
@@ -177,7 +172,7 @@ class Controller:
         await self._machinery.start(driver.open())
         self._opened.append(driver)
         if isinstance(driver, Actuator):
-            self.gate.channels[driver.actuator] = self._channels[driver.actuator]
+            self.gate.channels[driver.actuator] = Channel(driver, Arbiter(driver.actuator, self.loop.time))
             driver.stop()
         self._machinery.start(self._guarded(f"device {driver.device.name}", driver.run))
 

@@ -31,6 +31,13 @@ class InputError(RobocoreError):
         return ": ".join(str(part) for part in (self.place, self.key, self.cause) if part)
 
 
+def within_plan(error: InputError) -> str:
+    """An error in a plan that is quoted inside something else, which has a place of its own."""
+    _, line, column = error.place or Place("")
+    within = f" (line {line}, column {column} of the plan)" if line else ""
+    return f"{InputError(error.cause, key=error.key)}{within}"
+
+
 class DeviceError(RobocoreError):
     """A device cannot be opened or has stopped working."""
 

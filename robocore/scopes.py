@@ -78,17 +78,6 @@ def current_scope() -> Scope | None:
     return _current.get()
 
 
-async def run_scoped(name: str, coroutine: Coroutine[Any, Any, T]) -> T:
-    """Run a coroutine, and however it ends, end all that it started."""
-    scope = Scope(name)
-    task = scope.start(coroutine)
-    try:
-        await asyncio.wait([task])
-    finally:
-        await scope.end()
-    return task.result()
-
-
 def adopting_task_factory(
     loop: asyncio.AbstractEventLoop, coroutine: Any, *, context: Context | None = None, **options: Any
 ) -> asyncio.Task[Any]:

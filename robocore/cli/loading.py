@@ -8,7 +8,7 @@ from robocore.assembly import Assembly
 from robocore.config.layers import Override, read_config
 from robocore.config.settings import resolve_path
 from robocore.config.validation import complaint
-from robocore.errors import InputError, Place
+from robocore.errors import InputError, Place, within_plan
 from robocore.files import InputFile
 
 _MAX_PLAN_BYTES = 2**20
@@ -40,6 +40,4 @@ def _load_own_plan(assembly: Assembly, text: str) -> None:
         if error.place is None or error.place.source != "plan":
             raise
         # YAML has folded and unindented the text, so a place within it is not a place in the file.
-        cause, (_, line, column) = str(InputError(error.cause, key=error.key)), error.place
-        within = f" (line {line}, column {column} of the plan)" if line else ""
-        raise complaint(assembly.document, ("plan",), cause + within) from None
+        raise complaint(assembly.document, ("plan",), within_plan(error)) from None

@@ -7,7 +7,7 @@ import pytest
 
 from robocore import DeviceError, RobocoreError, Twist, behaviour
 from robocore.loop import ControlLoop
-from robocore.scopes import GRACE, run_scoped
+from robocore.scopes import GRACE, Scope
 from robocore.services import Service, Simulator
 from robocore_sim.simulation import Simulation
 from tests.kernel.rig import holding, logs, rig, run
@@ -15,6 +15,16 @@ from tests.kernel.rig import holding, logs, rig, run
 virtual = pytest.mark.virtual_time
 CRUISE = holding("base", Twist(0.5))
 BOSS = holding("tool", "boss", layer="reflex", name="boss", start=1, seconds=1)
+
+
+async def run_scoped(name, coroutine):
+    scope = Scope(name)
+    task = scope.start(coroutine)
+    try:
+        await asyncio.wait([task])
+    finally:
+        await scope.end()
+    return task.result()
 
 
 def told(spy):

@@ -44,9 +44,6 @@ class SerialStream(Stream):
         self._port = port
         self._transport = serial_asyncio.SerialTransport(asyncio.get_running_loop(), self, port)
 
-    async def set_baud(self, baud: int) -> None:
-        await asyncio.to_thread(setattr, self._port, "baudrate", baud)
-
     async def set_dtr(self, asserted: bool) -> None:
         with contextlib.suppress(OSError):  # A pseudo-terminal has no such line.
             await asyncio.to_thread(setattr, self._port, "dtr", asserted)

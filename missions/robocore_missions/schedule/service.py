@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from robocore import BadSetting, InputError, RobocoreError, Robot
-from robocore.errors import Place
+from robocore.errors import Place, within_plan
 from robocore.missions import MAX_LIVE_STEPS, Ending, Setback
 from robocore.safety.state import DRIVE
 from robocore.services import Host, Service
@@ -209,9 +209,7 @@ class Scheduler(Service):
         except InputError as error:
             if error.place is None or error.place.source != "plan":
                 raise
-            _, line, column = error.place
-            within = f" (line {line}, column {column} of the plan)" if line else ""
-            raise BadSetting(f"{about}{InputError(error.cause, key=error.key)}{within}", *keys) from None
+            raise BadSetting(about + within_plan(error), *keys) from None
 
 
 def _was_stopped(result: Ending) -> bool:

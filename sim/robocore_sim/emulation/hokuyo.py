@@ -1,6 +1,5 @@
 """Hokuyo lasers, as their hosts see them."""
 
-import asyncio
 import math
 import re
 from collections.abc import Iterable
@@ -10,7 +9,7 @@ import numpy as np
 
 from robocore import SCAN
 from robocore_sim.emulation.bench import Bench, Emulator
-from robocore_sim.emulation.lasers import laser_entry, resampled
+from robocore_sim.emulation.lasers import laser_entry, new_scans, resampled
 from robocore_sim.emulation.ports import Port
 
 _SCAN_REQUEST = re.compile(r"(?:G[DE]|(M)[DE])([0-9]{4})([0-9]{4})([0-9]{2})(?(1)([0-9])([0-9]{2}))(;.*)?")
@@ -53,15 +52,9 @@ class HokuyoEmulator(Emulator):
             self._obey(request.decode("latin-1"))
 
     async def run(self) -> None:
-        """One scan for each simulated one: repeating it at the sensor's own rate would make stale data."""
-        sent = None
-        while True:
-            await asyncio.sleep(0.005)
-            sample = self.bench.board.sample(SCAN)
-            if sample and sample.stamp != sent:
-                sent = sample.stamp
-                if self.streaming:
-                    self._stream(self.streaming)
+        async for _ in new_scans(self.bench):
+            if self.streaming:
+                self._stream(self.streaming)
 
     def _obey(self, request: str) -> None:
         command = request.partition(";")[0]

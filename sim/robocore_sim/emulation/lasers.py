@@ -1,13 +1,27 @@
 """What emulated lasers share: the simulated scan, seen along their own beams."""
 
+import asyncio
 import math
+from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
 
 from robocore import SCAN, Scan
 from robocore.geometry import Floats
-from robocore_sim.emulation.bench import Emulator
+from robocore.keys import Sample
+from robocore_sim.emulation.bench import Bench, Emulator
+
+
+async def new_scans(bench: Bench) -> AsyncIterator[Sample[Scan]]:
+    """Each simulated scan once: repeating it at the sensor's own rate would make stale data."""
+    sent = None
+    while True:
+        await asyncio.sleep(0.005)
+        sample = bench.board.sample(SCAN)
+        if sample and sample.stamp != sent:
+            sent = sample.stamp
+            yield sample
 
 
 def resampled(scan: Scan, angles: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """A SICK LMS1xx, as its host sees it."""
 
-import asyncio
 import math
 import struct
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 from robocore import SCAN, Scan
 from robocore_sim.emulation.bench import Bench, Emulator
-from robocore_sim.emulation.lasers import laser_entry, resampled
+from robocore_sim.emulation.lasers import laser_entry, new_scans, resampled
 from robocore_sim.emulation.ports import Port
 
 _FIRST, _LAST = -450_000, 2_250_000
@@ -48,15 +47,9 @@ class SickEmulator(Emulator):
                 self._send(self._answer(telegram.rpartition(b"\x02")[2].decode("latin-1").split(" ")))
 
     async def run(self) -> None:
-        """One scan for each simulated one: repeating it at the sensor's own rate would make stale data."""
-        sent = None
-        while True:
-            await asyncio.sleep(0.005)
-            sample = self.bench.board.sample(SCAN)
-            if sample and sample.stamp != sent:
-                sent = sample.stamp
-                if self.subscribed and self._measuring:
-                    self._send(f"sSN LMDscandata {self._scan(sample.value, sample.stamp)}")
+        async for sample in new_scans(self.bench):
+            if self.subscribed and self._measuring:
+                self._send(f"sSN LMDscandata {self._scan(sample.value, sample.stamp)}")
 
     @property
     def _measuring(self) -> bool:
