@@ -6,6 +6,7 @@ from robocore import Pose, Robot
 from robocore.geometry import Floats, Point
 from robocore.keys import Key
 from robocore.messages import BUMPER, Ranges, Sonar
+from robocore.messages.mapping import LOCALISATION
 from robocore_missions.navigation.terrain import Cells, Terrain
 from robocore_planners.grids.occupancy import OccupancyGrid
 
@@ -21,6 +22,7 @@ class Sightings:
         grid = terrain.grid
         self._seen = OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
         self._felt: list[tuple[int, int]] = []
+        self._jumps = 0
 
     def watch(self) -> None:
         """Start noting what the sensors report, also while another behaviour drives."""
@@ -51,6 +53,8 @@ class Sightings:
         while True:
             await robot.board.next(key)
             await robot.tick()  # By now the pose is up to date.
+            if not self._pose_holds():
+                continue
             sample = robot.board.sample(key)
             assert sample
             reading, odometry = sample.value, robot.odometry
@@ -60,6 +64,14 @@ class Sightings:
                 directions = self._echo_directions(reading, pose)
                 reach = min(reach, _MAX_SONAR_ARC / reading.cone)
             self._seen.integrate(pose, starts, directions, reading.ranges, reach)
+
+    def _pose_holds(self) -> bool:
+        """Readings placed by a wrong pose would wall the robot in."""
+        state = self._robot.board.get(LOCALISATION)
+        if state and (state.jumps != self._jumps or not state.trusted):
+            self._jumps = state.jumps
+            self.forget()
+        return not state or state.trusted
 
     def _echo_directions(self, sonar: Sonar, pose: Pose) -> Floats:
         """Towards a mapped wall where one is on an echo's arc, and otherwise down the middle of the cone.

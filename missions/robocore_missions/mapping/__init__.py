@@ -1,0 +1,1 @@
+"""Building a map while driving: SLAM beside the control loop."""

@@ -1,0 +1,1 @@
+"""Pose-graph SLAM on planar scans. `Slam` in `mapper` is the way in."""
