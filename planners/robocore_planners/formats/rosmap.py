@@ -1,11 +1,14 @@
 """ROS map_server maps: a YAML file and the picture that it names."""
 
+import io
+import json
 import math
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from robocore.errors import InputError, nearest_name
 from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Floats, Grid, Pose
@@ -13,7 +16,7 @@ from robocore_planners.formats.picture import read_picture
 from robocore_planners.formats.source import Document, Source
 
 _REQUIRED = ("image", "resolution", "origin")
-_DEFAULTS = {"mode": "trinary", "negate": False, "free_thresh": 0.196, "occupied_thresh": 0.65}
+_DEFAULTS = {"mode": "trinary", "negate": 0, "free_thresh": 0.196, "occupied_thresh": 0.65}
 _MODES = ("trinary", "scale", "raw")
 _TRUTH = {
     "0": False,
@@ -133,22 +136,23 @@ class _Fields:
         return value
 
 
-def ros_map_files(grid: Grid, name: str) -> dict[str, bytes]:
-    """A map's YAML and PGM by file name, the picture first. Cells passable at a price become free."""
-    greys = np.select([grid.cells == OCCUPIED, grid.cells == UNKNOWN], [0, _SAVED_UNKNOWN], 254).astype(
-        np.uint8
-    )
-    rows, columns = greys.shape
-    fields = {
-        "image": f'"{name}.pgm"',
-        "resolution": grid.resolution,
-        "origin": list(map(float, grid.origin)),
-    }
-    text = "".join(
-        f"{key}: {str(value).lower() if key == 'negate' else value}\n"
-        for key, value in (fields | _DEFAULTS).items()
-    )
-    return {
-        f"{name}.pgm": b"P5 %d %d 255\n" % (columns, rows) + greys[::-1].tobytes(),
-        f"{name}.yaml": text.encode(),
-    }
+def ros_map_files(grid: Grid, name: str, kind: str = "pgm") -> dict[str, bytes]:
+    """A map's picture and YAML by file name, the picture first."""
+    image = f"{name}.{kind}"
+    return {image: ros_map_picture(grid, kind), f"{name}.yaml": ros_map_yaml(grid, image)}
+
+
+def ros_map_picture(grid: Grid, kind: str) -> bytes:
+    """A pgm, png or bmp in the greys of ROS's map savers. Cells passable at a price become free."""
+    greys = np.full(grid.cells.shape, 254, np.uint8)
+    greys[grid.cells == OCCUPIED], greys[grid.cells == UNKNOWN] = 0, _SAVED_UNKNOWN
+    stream = io.BytesIO()
+    Image.fromarray(greys[::-1]).save(stream, "ppm" if kind == "pgm" else kind)
+    return stream.getvalue()
+
+
+def ros_map_yaml(grid: Grid, image: str) -> bytes:
+    """With every key that ROS asks for, and a `free_thresh` that leaves the unknown grey unknown there."""
+    fields = {"image": image, "resolution": float(grid.resolution), "origin": list(map(float, grid.origin))}
+    lines = [f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in fields.items()]
+    return "".join(lines + [f"{key}: {value}\n" for key, value in _DEFAULTS.items()]).encode()
