@@ -28,7 +28,7 @@ _EASING_SPEED, _BENDS = 0.12, (4.0, 2.0, 1.0, 0.5, 0.25, 0.0)
 
 class VfhFollower:
     def __init__(self, config: Config, settings: NavigationSettings, terrain: Terrain) -> None:
-        self._period, self._settings, self._terrain = config.period, settings.vfh, terrain
+        self._period, self._settings, self.terrain = config.period, settings.vfh, terrain
         self._limits, self._outline = config.robot.limits, config.robot.outline
         self._speed = min(settings.speed or math.inf, self._limits.speed)
         # Narrower than the planner's margin, so that what was planned can be driven.
@@ -114,7 +114,7 @@ class VfhFollower:
     def _walls(self, pose: Pose) -> Floats:
         """The map's walls near the robot, in `base`. They matter because a laser may not see behind it."""
         reach = self._outline.outer_radius + 2 * _SWING + self._wall_margin
-        return pose.inverse().transform(self._terrain.walls_near(pose.point, reach))
+        return pose.inverse().transform(self.terrain.walls_near(pose.point, reach))
 
     def _clears(self, step: Twist, points: Floats, margin: float) -> bool:
         shape = self._outline.vertices, self._outline.radius, self._outline.outer_radius

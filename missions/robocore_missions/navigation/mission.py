@@ -1,8 +1,10 @@
-"""NAVIGATE"""
+"""NAVIGATE, and the same drive for other missions to use."""
 
 from typing import Any
 
-from robocore import POSE, MissionFailed, Robot, mission
+from robocore import POSE, Robot, mission
+from robocore.controls import BaseControl
+from robocore.geometry import Point
 from robocore_missions.navigation.navigator import Navigator
 from robocore_missions.navigation.terrain import Goal
 from robocore_missions.navigation.trip import Trip
@@ -11,15 +13,22 @@ from robocore_missions.navigation.trip import Trip
 @mission(needs=("base", POSE, Navigator))
 async def navigate(robot: Robot, x: float, y: float, theta: float | None = None) -> dict[str, Any]:
     """Drive to a point of the map, and turn to a heading if one is given."""
-    navigator = robot.service(Navigator)
-    goal = Goal((float(x), float(y)), theta, slack=0.7 * navigator.settings.tolerance)
     await robot.board.until(POSE, lambda _: True)
-    async with robot.base.claim(reason=f"driving to {goal}") as base:
-        terrain = await navigator.terrain(robot, goal.point)
-        if terrain is None:
-            raise MissionFailed(
-                f"the goal {goal} is off the map: there is none, and it is too far to go without"
-            )
-        trip = Trip(robot, base, terrain, goal, navigator.settings)
-        await trip.run()
+    async with robot.base.claim(reason=f"driving to ({x:g}, {y:g})") as base:
+        trip = await go_to(robot, base, (x, y), theta)
     return {"pose": robot.pose, "plans": trip.router.plans, "recoveries": trip.recoveries}
+
+
+async def go_to(
+    robot: Robot, base: BaseControl, point: Point, heading: float | None = None, *, quiet: bool = False
+) -> Trip:
+    """Drive there or raise `MissionFailed`. The mission needs POSE and the `Navigator`.
+
+    If `quiet`, reporting progress is left to the caller.
+    """
+    navigator = robot.service(Navigator)
+    goal = Goal((float(point[0]), float(point[1])), heading, slack=0.7 * navigator.settings.tolerance)
+    await robot.board.until(POSE, lambda _: True)
+    trip = Trip(robot, base, await navigator.terrain(robot, goal), goal, quiet=quiet)
+    await trip.run()
+    return trip

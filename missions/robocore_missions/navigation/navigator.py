@@ -1,19 +1,41 @@
 """The navigation service: settings, and the map made ready before the motors are armed."""
 
+import asyncio
+import math
+
 import numpy as np
 
-from robocore import MAP, Robot
-from robocore.geometry import Point
+from robocore import MAP, BadSetting, MissionFailed, Robot
+from robocore.geometry import Grid, Point
+from robocore.messages.mapping import LOCALISATION
 from robocore.scene import Scene
 from robocore.services import Host, Service
+from robocore_missions.navigation.growing import survey_growing
 from robocore_missions.navigation.settings import NavigationSettings
-from robocore_missions.navigation.terrain import Terrain, survey
+from robocore_missions.navigation.terrain import Goal, Terrain, survey
 from robocore_planners.grids.costmap import Inflation
 from robocore_planners.grids.raster import grid_around
 
 _BLANK_MARGIN = 10.0
 """Without a map, the robot may stray this many metres beyond its start and goal."""
 _BLANK_CELLS = 4_000_000
+_FRESH_FOR, _FIRST_MAP_WITHIN = 1.5, 30.0
+"""Seconds for which terrain from a growing map serves, and for which the first map is awaited."""
+
+
+def jumps(robot: Robot) -> int:
+    """How often the pose has leapt."""
+    state = robot.board.get(LOCALISATION)
+    return state.jumps if state else 0
+
+
+def _builds_map(host: Host) -> bool:
+    """Whether the map comes from a behaviour, as from `slam`, and not from a device."""
+    try:
+        host.require([MAP])
+    except BadSetting:
+        return False
+    return not host.publishers(MAP)
 
 
 class Navigator(Service):
@@ -25,14 +47,43 @@ class Navigator(Service):
         tight = outline.outer_radius + settings.margin
         self.inflation = Inflation(outline.half_width + settings.margin, tight, tight + settings.comfort)
         self.keep_out = [np.array(zone, dtype=np.float64) for zone in settings.keep_out]
+        self.growing = _builds_map(host)
+        """Whether the map is being built as the robot goes."""
         self._terrain: Terrain | None = None
+        self._made_from: Grid | None = None
+        self._made_at, self._jumps = -math.inf, 0
+        self._surveying = asyncio.Lock()
 
     async def prepare(self, robot: Robot) -> None:
-        if known := robot.board.get(MAP):
+        if not self.growing and (known := robot.board.get(MAP)):
             self._terrain = survey(known, self.keep_out, self.inflation)
 
-    async def terrain(self, robot: Robot, goal: Point) -> Terrain | None:
-        """From the latest map, or else from an empty one. None if the goal is too far for that."""
+    async def terrain(self, robot: Robot, goal: Goal) -> Terrain:
+        """From the latest map, or else from an empty one. Fails if the goal is too far for that."""
+        terrain = await (self._grown if self.growing else self._fixed)(robot, goal.point)
+        if terrain is None:
+            why = "too far beyond it" if self.growing else "there is none, and it is too far to go without"
+            raise MissionFailed(f"the goal {goal} is off the map: {why}")
+        return terrain
+
+    async def _grown(self, robot: Robot, goal: Point) -> Terrain | None:
+        try:
+            async with asyncio.timeout(_FIRST_MAP_WITHIN):
+                await robot.board.until(MAP, lambda _: True)
+        except TimeoutError:
+            raise MissionFailed(f"no map was made in {_FIRST_MAP_WITHIN:g} s") from None
+        async with self._surveying:
+            known, now, leaps = robot.board[MAP], robot.now, jumps(robot)
+            fresh = known is self._made_from or (now < self._made_at + _FRESH_FOR and leaps == self._jumps)
+            if not (
+                fresh and self._terrain and max(map(abs, goal)) < 1e9 and self._terrain.grid.contains(goal)
+            ):
+                problem, takes = (known, goal, self.keep_out, self.inflation), self.settings.planning_time / 2
+                self._terrain = await robot.compute(survey_growing, *problem, takes=takes)
+                self._made_from, self._made_at, self._jumps = known, now, leaps
+            return self._terrain
+
+    async def _fixed(self, robot: Robot, goal: Point) -> Terrain | None:
         known = robot.board.get(MAP)
         if known is None:
             ends, resolution = np.array([robot.pose.point, goal]), self.inflation.lethal / 6

@@ -7,7 +7,7 @@ import numpy as np
 from robocore import ROUTE, MissionFailed, Robot, Route
 from robocore.controls import BaseControl
 from robocore.geometry import Floats
-from robocore_missions.navigation.settings import NavigationSettings
+from robocore_missions.navigation.navigator import Navigator, jumps
 from robocore_missions.navigation.sightings import Sightings
 from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way
 from robocore_planners.steering.tracking import RouteTracker
@@ -21,9 +21,13 @@ _NOTICEABLE = 0.07
 class Router:
     route: RouteTracker
 
-    def __init__(self, robot: Robot, terrain: Terrain, goal: Goal, settings: NavigationSettings) -> None:
-        self._robot, self._terrain, self._goal, self._settings = robot, terrain, goal, settings
-        self.sightings = Sightings(robot, terrain, settings.sensing_range)
+    def __init__(self, robot: Robot, terrain: Terrain, goal: Goal) -> None:
+        self._robot, self._navigator = robot, robot.service(Navigator)
+        self._settings = self._navigator.settings
+        self.terrain, self.goal = terrain, goal
+        self.sightings = Sightings(robot, terrain, self._settings.sensing_range)
+        self._planned_for = goal, jumps(robot)
+        self._tasks: list[asyncio.Task[None]] = []
         self.plans = 0
         self.longest = 0.0
         self._room: Floats = np.empty(0)
@@ -38,7 +42,14 @@ class Router:
         if isinstance(way, NoWay):
             raise MissionFailed(way.reason)
         self._adopt(way)
-        self.sightings.watch()
+        self._tasks = self.sightings.watch()
+        if self._navigator.growing:
+            self._tasks.append(self._robot.spawn(self._follow_map()))
+
+    def close(self) -> None:
+        for task in (*self._tasks, self._pending):
+            if task:
+                task.cancel()
 
     async def keep_current(self, base: BaseControl) -> None:
         """Call at every tick. It returns at once, unless there is no way at all: then it waits for one."""
@@ -83,8 +94,22 @@ class Router:
         """The least clearance that the next stretch had when it was planned."""
         return float(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].min())
 
+    async def _follow_map(self) -> None:
+        while True:
+            await asyncio.sleep(_RETRY_EVERY)
+            await self._take_up_map()
+
+    async def _take_up_map(self) -> None:
+        terrain = await self._navigator.terrain(self._robot, self.goal)
+        if terrain is not self.terrain:
+            self.terrain = terrain
+            self.sightings.move_to(terrain)
+
     async def _plan(self) -> Way | NoWay:
-        problem = self._terrain, self.sightings.cells(), self._robot.pose.point, self._goal
+        if self._navigator.growing:
+            await self._take_up_map()
+        self._planned_for = self.goal, jumps(self._robot)
+        problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal
         return await self._robot.compute(find_way, *problem, takes=self._settings.planning_time)
 
     def _adopt(self, way: Way) -> None:
@@ -96,9 +121,15 @@ class Router:
         self._robot.log.info("route planned", length_m=round(self.route.length, 1), plan=self.plans)
 
     def _outdated(self) -> str:
-        route, inflation = self.route, self._terrain.inflation
+        route, inflation = self.route, self.terrain.inflation
+        if self._planned_for != (self.goal, jumps(self._robot)):
+            return "the goal has changed, or the pose has leapt"
         if route.offset > _MAX_OFFSET:
             return "the robot is off its route"
+        if self._navigator.growing:
+            wanted = np.minimum(self._room[route.index :] - _NOTICEABLE, inflation.tight + _NOTICEABLE)
+            if (self.terrain.room_at(route.points[route.index :]) < wanted).any():
+                return "the map has something new near the route"
         ahead = slice(route.index, route.index_ahead(self._settings.sensing_range) + 1)
         obstacles = self.sightings.points().view(np.complex128)[:, 0]
         reach = self._settings.sensing_range + inflation.comfort

@@ -1,5 +1,7 @@
 """What the robot has met on this trip that its map lacks."""
 
+import asyncio
+
 import numpy as np
 
 from robocore import Pose, Robot
@@ -21,28 +23,36 @@ class Sightings:
         self._robot, self._terrain, self._range = robot, terrain, sensing_range
         grid = terrain.grid
         self._seen = OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
-        self._felt: list[tuple[int, int]] = []
+        self._felt: list[Point] = []
         self._jumps = 0
 
-    def watch(self) -> None:
+    def watch(self) -> list[asyncio.Task[None]]:
         """Start noting what the sensors report, also while another behaviour drives."""
-        for key in self._robot.range_sensors:
-            self._robot.spawn(self._look(key))
-        for device in self._robot.board.devices(BUMPER):
-            self._robot.spawn(self._feel(device))
+        robot = self._robot
+        looking = [robot.spawn(self._look(key)) for key in robot.range_sensors]
+        return looking + [robot.spawn(self._feel(device)) for device in robot.board.devices(BUMPER)]
 
     def cells(self) -> Cells:
         seen = self._seen.occupied_cells()
         new = seen[self._terrain.clearance[seen[:, 0], seen[:, 1]] > _EXPLAINED]
-        return np.concatenate([new, self._felt]) if self._felt else new
+        grid = self._terrain.grid
+        felt = [grid.cell(point) for point in self._felt if grid.contains(point)]
+        return np.concatenate([new, felt]) if felt else new
 
     def points(self) -> Floats:
         return self._terrain.grid.centres(self.cells())
 
     def mark(self, point: Point) -> None:
         """Note an obstacle that range sensors cannot see, and so cannot clear."""
-        if self._terrain.grid.contains(point):
-            self._felt.append(self._terrain.grid.cell(point))
+        self._felt.append(point)
+
+    def move_to(self, terrain: Terrain) -> None:
+        """Take up a newer map, and keep only what that still lacks."""
+        points, grid = self._terrain.grid.centres(self._seen.occupied_cells()), terrain.grid
+        points = points[terrain.room_at(points) > _EXPLAINED]
+        self._terrain, self._seen = terrain, OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
+        for _ in range(2):  # Two hits, by beams of no length, make a cell occupied.
+            self._seen.integrate(Pose(), points, np.ones_like(points), np.zeros(len(points)), 1.0)
 
     def forget(self) -> None:
         self._seen.clear()

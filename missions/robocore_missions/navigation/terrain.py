@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robocore.geometry import UNKNOWN, Floats, Grid, Point
+from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point
 from robocore_planners.grids.clearance import clearance_map, stamp_obstacles
 from robocore_planners.grids.costmap import Inflation, cost_map, with_keep_out
 from robocore_planners.grids.raster import refined
@@ -22,6 +22,8 @@ _RUN_IN = 1.0
 _ESCAPE_COST = 20.0
 _WORTH_A_DETOUR = 50.0
 """Metres that the robot goes round rather than squeeze past something that the map lacks."""
+_UNSEEN_COST = 0.5
+"""Added in space that a growing map does not know yet."""
 
 
 class Goal(NamedTuple):
@@ -29,6 +31,8 @@ class Goal(NamedTuple):
     heading: float | None
     slack: float
     """Metres by which it may be moved to find room."""
+    venture: bool = True
+    """Whether the way there may lead through space that a growing map does not know yet."""
 
     def __str__(self) -> str:
         return f"({self.point[0]:g}, {self.point[1]:g})"
@@ -52,6 +56,8 @@ class Terrain:
     """The source at planning resolution, with the keep-out zones solid."""
     clearance: Clearance
     inflation: Inflation
+    unseen: NDArray[np.bool_] | None = None
+    """On a growing map, the unknown cells, which are not solid."""
 
     def room_at(self, points: Floats) -> Floats:
         return _room_at(self.grid, self.clearance, points)
@@ -98,7 +104,7 @@ def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Wa
     cost = cost_map(clearance, inflation, grid.cells)
     _open_escape(terrain, cost, clearance, start)
     tail = _run_in(terrain, clearance, start, end, goal.heading)
-    cells = astar(cost, grid.cell(start), grid.cell(tuple(tail[0])))
+    cost, cells = _search(terrain, cost, start, tuple(tail[0]), goal.venture)
     if cells is None:
         why = (
             "obstacles that the map lacks block every way"
@@ -113,6 +119,25 @@ def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Wa
             cost, cells = roomy, detour
     points = np.concatenate([[start], grid.to_world(smooth_path(cost, cells))[1:-1], tail])
     return Way(points, _room_at(grid, clearance, points))
+
+
+def _search(
+    terrain: Terrain, cost: Clearance, start: Point, end: Point, venture: bool
+) -> tuple[Clearance, Cells | None]:
+    """The cost map that was searched, and the way. One that is known beats any through the unknown."""
+    ends = terrain.grid.cell(start), terrain.grid.cell(end)
+    if terrain.unseen is None:
+        return cost, astar(cost, *ends)
+    known = np.where(terrain.unseen, np.float32(np.inf), cost)
+    for point in (start, end):
+        window = terrain.window(point, terrain.inflation.tight)
+        known[window] = cost[window]
+    if not venture or not terrain.unseen[terrain.window(end, terrain.inflation.tight)].all():
+        cells = astar(known, *ends)
+        if cells is not None or not venture:
+            return known, cells
+    cost[terrain.unseen] += _UNSEEN_COST
+    return cost, astar(cost, *ends)
 
 
 def _without_squeezes(
@@ -139,9 +164,9 @@ def _refusal(terrain: Terrain, what: str, point: Point) -> str:
     if terrain.clearance[terrain.grid.cell(point)] > 0:
         return ""
     source = terrain.source
-    if not source.solid()[source.cell(point)]:
+    unknown = terrain.unseen is None and source.cells[source.cell(point)] == UNKNOWN
+    if not unknown and source.cells[source.cell(point)] != OCCUPIED:
         return f"{named} is in a keep-out zone"
-    unknown = source.cells[source.cell(point)] == UNKNOWN
     return (
         f"{named} is occupied: the map {'does not know that place' if unknown else 'has an obstacle there'}"
     )

@@ -7,8 +7,8 @@ from robocore import DRIVE, PROGRESS, MissionFailed, Pose, Progress, Robot
 from robocore.controls import BaseControl
 from robocore.geometry import STILL, wrap
 from robocore_missions.navigation.follower import VfhFollower
+from robocore_missions.navigation.navigator import Navigator
 from robocore_missions.navigation.router import Router
-from robocore_missions.navigation.settings import NavigationSettings
 from robocore_missions.navigation.terrain import Goal, Terrain
 
 _PROGRESS = 0.15
@@ -22,11 +22,13 @@ _ATTEMPTS = 3
 
 class Trip:
     def __init__(
-        self, robot: Robot, base: BaseControl, terrain: Terrain, goal: Goal, settings: NavigationSettings
+        self, robot: Robot, base: BaseControl, terrain: Terrain, goal: Goal, *, quiet: bool = False
     ) -> None:
-        self._robot, self._base, self._goal, self._settings = robot, base, goal, settings
-        self.router = Router(robot, terrain, goal, settings)
-        self._follower = VfhFollower(robot.config, settings, terrain)
+        """A `quiet` trip leaves it to its mission to report progress."""
+        self._robot, self._base, self._quiet = robot, base, quiet
+        self._settings = robot.service(Navigator).settings
+        self.router = Router(robot, terrain, goal)
+        self._follower = VfhFollower(robot.config, self._settings, terrain)
         self._odometer_at_start = robot.odometry.distance
         self._stuck_at: list[Pose] = []
         self._crumbs: deque[Pose] = deque(maxlen=30)
@@ -35,7 +37,17 @@ class Trip:
     def recoveries(self) -> int:
         return len(self._stuck_at)
 
+    @property
+    def _goal(self) -> Goal:
+        return self.router.goal
+
     async def run(self) -> None:
+        try:
+            await self._drive()
+        finally:
+            self.router.close()
+
+    async def _drive(self) -> None:
         await self.router.start(self._base)
         for _ in range(_ATTEMPTS):
             await self._follow()
@@ -54,7 +66,7 @@ class Trip:
         anchor, waited, hindrance = robot.pose, 0.0, ""
         while True:
             await self.router.keep_current(base)
-            pose = robot.pose
+            pose, self._follower.terrain = robot.pose, self.router.terrain
             if self._arrived(pose):
                 return
             twist = self._follower.steer(pose, self.router.route, self.router.room_ahead(), robot.obstacles())
@@ -87,8 +99,11 @@ class Trip:
         driven, left = self._robot.odometry.distance - self._odometer_at_start, self.router.route.remaining
         if driven > 10 * self.router.longest + 100:
             raise MissionFailed(f"gave up on {self._goal} after {driven:.0f} m of detours")
-        activity = f"driving to {self._goal}, {left:.1f} m to go"
-        self._robot.publish(PROGRESS, Progress(activity, driven / (driven + left + 1e-9)))
+        self._report(f"driving to {self._goal}, {left:.1f} m to go", driven / (driven + left + 1e-9))
+
+    def _report(self, activity: str, share: float) -> None:
+        if not self._quiet:
+            self._robot.publish(PROGRESS, Progress(activity, share))
 
     async def _recover(self, hindrance: str) -> None:
         robot, base, pose = self._robot, self._base, self._robot.pose
@@ -132,7 +147,7 @@ class Trip:
         if heading is None:
             return
         self._base.reason = "turning to the final heading"
-        robot.publish(PROGRESS, Progress(self._base.reason, 1.0))
+        self._report(self._base.reason, 1.0)
         rate, long_way = robot.config.robot.limits.turn_rate, False
         for _ in range(2 * _ATTEMPTS):
             error = wrap(heading - robot.pose.theta)

@@ -1,0 +1,42 @@
+"""Terrain from a map that is still being built, in which what is unknown may well be free."""
+
+import numpy as np
+
+from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point, Pose
+from robocore_missions.navigation.terrain import Terrain
+from robocore_planners.grids.clearance import stamp_obstacles
+from robocore_planners.grids.costmap import Inflation, with_keep_out
+from robocore_planners.grids.raster import refined
+
+_MARGIN = 2.0
+"""Metres of unknown space round the map and the goal, through which a route may go."""
+_MAX_CELLS = 16_000_000
+
+
+def survey_growing(known: Grid, goal: Point, keep_out: list[Floats], inflation: Inflation) -> Terrain | None:
+    """None if the goal is too far from the map."""
+    source = _widened(known, goal)
+    if source is None:
+        return None
+    grid = with_keep_out(refined(source, inflation.lethal / 6), keep_out)
+    # Such a map's walls are thin, so stamping them costs a tenth of a distance transform.
+    enough = inflation.comfort + inflation.tight / 2
+    clearance = np.full(grid.cells.shape, enough, dtype=np.float32)
+    walls = np.column_stack(np.divmod(np.flatnonzero(grid.cells == OCCUPIED), grid.cells.shape[1]))
+    stamp_obstacles(clearance, walls, grid.resolution, enough)
+    return Terrain(source, grid, clearance, inflation, unseen=grid.cells == UNKNOWN)
+
+
+def _widened(known: Grid, goal: Point) -> Grid | None:
+    if not max(map(abs, goal)) < 1e9:
+        return None
+    margin, shape = round(_MARGIN / known.resolution), known.cells.shape
+    pads = [
+        (margin + max(-at, 0), margin + max(at + 1 - size, 0))
+        for at, size in zip(known.cell(goal), shape, strict=True)
+    ]
+    if (shape[0] + sum(pads[0])) * (shape[1] + sum(pads[1])) > max(_MAX_CELLS, 2 * known.cells.size):
+        return None
+    corner = Pose(-pads[1][0] * known.resolution, -pads[0][0] * known.resolution)
+    cells = np.pad(known.cells, pads, constant_values=UNKNOWN)
+    return Grid(cells, known.resolution, known.origin.compose(corner))
