@@ -33,6 +33,10 @@ def check_name(name: str) -> None:
 
 
 def save_map(folder: Path, name: str, stored: Stored) -> None:
+    save_file(folder / f"{name}.{'npz' if stored.arrays else 'json'}", stored)
+
+
+def save_file(path: Path, stored: Stored) -> None:
     """As JSON; or, if it has arrays, as a NumPy archive with the same JSON inside."""
     header = json.dumps(
         {"format": FORMAT, "version": VERSION, "data": stored.data}, indent=1, allow_nan=False
@@ -41,17 +45,17 @@ def save_map(folder: Path, name: str, stored: Stored) -> None:
         packed = io.BytesIO()
         arrays: dict[str, Any] = {"_header": np.array(header), **stored.arrays}
         np.savez_compressed(packed, **arrays)
-        save_atomically(folder / f"{name}.npz", packed.getvalue())
+        save_atomically(path, packed.getvalue())
     else:
-        save_atomically(folder / f"{name}.json", header + "\n")
+        save_atomically(path, header + "\n")
 
 
 def load_maps(folder: Path) -> dict[str, tuple[Stored, Place]]:
     files = [path for path in list_folder(folder) if path.match("[!.]*.json") or path.match("[!.]*.npz")]
-    return {path.stem: (_load(InputFile(path)), Place(str(path))) for path in files}
+    return {path.stem: (load_file(InputFile(path)), Place(str(path))) for path in files}
 
 
-def _load(file: InputFile) -> Stored:
+def load_file(file: InputFile) -> Stored:
     place = Place(str(file.path))
     try:
         arrays = _unpack(file.read_bytes()) if file.path.suffix == ".npz" else {}

@@ -1,0 +1,62 @@
+"""The front end: each sweep is matched to the last few keyframes, starting from the odometry's guess."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from robocore.geometry import Floats, Pose
+from robocore_planners.slam.alignment import Match, align, patch_of
+from robocore_planners.slam.correlative import Field, Window
+from robocore_planners.slam.keyframes import Keyframes
+
+RECENT = 20
+"""Keyframes."""
+_GOOD_FIT, _POOR_FIT = 0.7, 0.2
+_LEAST_DOUBT = np.diag([0.005**2, 0.005**2, 0.002**2])
+"""What no match is surer than, however many points agree."""
+
+
+def odometry_information(step: Pose) -> Floats:
+    """(3,): how far wheels are believed over this step. Loose enough for skid steering and worn tyres."""
+    metres, radians = math.hypot(step.x, step.y), abs(step.theta)
+    across, turning = 0.015 + 0.08 * metres + 0.04 * radians, 0.015 + 0.08 * metres + 0.12 * radians
+    return np.array([across, across, turning]) ** -2
+
+
+def edge_information(information: Floats) -> Floats:
+    return np.linalg.inv(np.linalg.inv(information + 0.01 * np.eye(3)) + _LEAST_DOUBT)
+
+
+class Tracker:
+    """Holds until the next keyframe is added, or the graph moves."""
+
+    def __init__(self, keyframes: Keyframes, nodes: range) -> None:
+        self._keyframes, self._nodes = keyframes, nodes
+        self._patch = patch_of(keyframes.surface(nodes))
+
+    def match(self, surface: Floats, guess: Pose, step: Pose) -> Match:
+        """`step` is what odometry has measured since the last keyframe. The information includes it."""
+        prior = odometry_information(step)
+        match = align(self._patch, surface, guess, guess, prior)
+        if match.fit < _GOOD_FIT and self._field:
+            # Wheels slip, and a log's odometry can lag its laser: look further than ICP can.
+            metres = math.hypot(step.x, step.y)
+            window = Window(
+                min(0.3 + 0.4 * metres, 2.0), min(0.3 + 0.2 * metres + 0.4 * abs(step.theta), 1.0)
+            )
+            if found := self._field.search(surface, guess, window, least=0.35):
+                other = align(self._patch, surface, found.pose, guess, prior)
+                match = other if other.fit > 1.1 * match.fit + 0.02 else match
+        trust = min(1.0, match.fit / _POOR_FIT) ** 4
+        return match._replace(information=trust * match.information + np.diag(prior))
+
+    def contradicts(self, surface: Floats, match: Match) -> bool:
+        """Much of it stands where nothing stood. A new room does not do that; a passer-by is too small."""
+        if match.fit > 0.5 or len(surface) < 60 or not self._field:
+            return False
+        return self._field.contradicted(match.pose.transform(surface[:, :2])) > 0.25
+
+    @cached_property
+    def _field(self) -> Field | None:
+        return self._keyframes.field(self._nodes[-RECENT // 2 :])
