@@ -13,6 +13,13 @@ class RailDrawing(NamedTuple):
     dock: Point
 
 
+class RegionDrawing(NamedTuple):
+    label: str
+    outline: Floats
+    """(n, 2)"""
+    label_at: Point
+
+
 @dataclass
 class Scene:
     footprint: Footprint
@@ -24,6 +31,7 @@ class Scene:
     """Outlines (n, 2) of moving obstacles, where they are now."""
     keep_out: list[Floats] = field(default_factory=list)
     """Outlines (n, 2) of zones that the robot must not enter."""
+    regions: list[RegionDrawing] = field(default_factory=list)
     routes: list[Floats] = field(default_factory=list)
     """Planned ways (n, 2), oldest first. The last is the current one."""
     track: list[Point] = field(default_factory=list)

@@ -17,6 +17,7 @@ WALL = Ink("occupied", "#2b3442", fill="#2b3442")
 UNSEEN = Ink("unknown", "#ccd2db", fill="#ccd2db")
 PRICED = Ink("costly", "#d9c58c", fill="#d9c58c")
 KEEP_OUT = Ink("keep out", "#d6455d", fill="#d6455d30")
+REGION = Ink("region", "#9a5fc9", 1.2)
 OBSTACLE = Ink("not on the map", "#b96a12", fill="#f5b455")
 MOVER = Ink("moving", "#7444b8", fill="#c5a8ee")
 RAIL = Ink("rail", "#b4bcc8", 9)
@@ -43,6 +44,9 @@ def draw_scene(scene: Scene, viewport: Viewport) -> Drawing:
     pen = Pen(fine, viewport)
     if scene.rail:
         shown += [RAIL] * pen.line(scene.rail.line, RAIL) + [DOCK] * pen.dots([scene.rail.dock], DOCK)
+    for region in scene.regions:
+        shown += [REGION] * pen.area(region.outline, REGION)
+        pen.label(region.label_at, region.label, REGION)
     for outlines, ink in ((scene.keep_out, KEEP_OUT), (scene.obstacles, OBSTACLE), (scene.movers, MOVER)):
         shown += [ink for outline in outlines if pen.area(outline, ink)]
     for ways, ink in ((scene.routes[:-1], OLD_ROUTE), (scene.routes[-1:], ROUTE), ([scene.track], TRACK)):

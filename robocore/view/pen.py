@@ -6,9 +6,11 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw
 
 from robocore.geometry import Floats, Point
+from robocore.view.lettering import font, spelt
 from robocore.view.viewport import Viewport
 
 OVERSAMPLING = 3
+_LABEL_SIZE = 15
 
 
 class Ink(NamedTuple):
@@ -66,6 +68,13 @@ class Pen:
                 arm, width = (ink.size + rim) * OVERSAMPLING, (3 + 2 * rim) * OVERSAMPLING
                 self._draw.line((x - arm, y - arm, x + arm, y + arm), colour, width)
                 self._draw.line((x - arm, y + arm, x + arm, y - arm), colour, width)
+        return bool(pixels)
+
+    def label(self, point: Point, text: str, ink: Ink) -> bool:
+        """Just above the point, clear of a track that ends there."""
+        pixels, size = self._view.visible([point]).tolist(), _LABEL_SIZE * OVERSAMPLING
+        for x, y in pixels:
+            self._draw.text((x, y - size), spelt(text), ink.colour, font(size), anchor="mb")
         return bool(pixels)
 
     def _disc(self, x: float, y: float, radius: float, colour: str) -> None:

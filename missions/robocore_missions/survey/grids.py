@@ -1,0 +1,85 @@
+"""A region's grid: its extent, how it is kept, and what can be read from it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Grid, Point
+from robocore_missions.site.cartographer import SiteMap
+from robocore_missions.site.store import Stored
+from robocore_planners.grids.belief import BeliefGrid
+from robocore_planners.grids.raster import draw_polygon, grid_around
+from robocore_planners.regions.graph import WALL, Region
+
+_OVERVIEW_CELLS = 720
+
+
+def blank_grid(region: Region, resolution: float) -> BeliefGrid:
+    """It reaches a little beyond the outline, so that it holds the walls."""
+    return BeliefGrid.blank(grid_around(region.corners, resolution, WALL))
+
+
+def site_map(region: Region, blank: BeliefGrid) -> SiteMap[BeliefGrid]:
+    return SiteMap(f"region-{region.id}", _encode, partial(_decode, blank))
+
+
+def _encode(grid: BeliefGrid) -> Stored:
+    data = {"resolution": grid.resolution, "origin": list(grid.origin)}
+    return Stored(data, {"chance": grid.chance, "readings": grid.readings})
+
+
+def _decode(blank: BeliefGrid, stored: Stored) -> BeliefGrid:
+    chance, readings = stored.arrays["chance"].astype(np.float32), stored.arrays["readings"].astype(np.uint8)
+    if stored.data != _encode(blank).data or not chance.shape == readings.shape == blank.chance.shape:
+        raise ValueError("it was made for another outline or resolution; move it away to start afresh")
+    if not ((chance >= 0) & (chance <= 1)).all():
+        raise ValueError("its probabilities must lie between 0 and 1")
+    return BeliefGrid(chance, readings, blank.resolution, blank.origin)
+
+
+def seen_share(region: Region, grid: BeliefGrid) -> float:
+    """Of the region's area. The insides of walls and furniture count, and are never seen."""
+    return float((grid.readings[_within(region, grid.to_grid())] > 0).mean())
+
+
+def standing_place(region: Region, belief: BeliefGrid, near: Point, room: float) -> Point | None:
+    """The nearest place in the region with `room` metres of floor that is known to be free all round."""
+    grid = belief.to_grid()
+    return _nearest_with_room(grid, (grid.cells == FREE) & _within(region, grid), near, room)
+
+
+def step_inside(region: Region, belief: BeliefGrid, near: Point, room: float) -> Point | None:
+    """The nearest place that is `room` metres inside the region, and from all that it is known to hold."""
+    grid = belief.to_grid()
+    return _nearest_with_room(grid, (grid.cells != OCCUPIED) & _within(region, grid), near, room)
+
+
+def _nearest_with_room(grid: Grid, floor: NDArray[np.bool_], near: Point, room: float) -> Point | None:
+    places = grid.centres(np.argwhere(ndimage.distance_transform_edt(floor) * grid.resolution >= room))
+    if not len(places):
+        return None
+    x, y = places[np.hypot(*(places - near).T).argmin()].round(3).tolist()
+    return x, y
+
+
+def overview(regions: Iterable[Region], beliefs: Sequence[BeliefGrid]) -> Grid:
+    """All the grids in one, coarse enough for a picture. Where they differ, occupied wins."""
+    corners, finest = np.concatenate([region.corners for region in regions]), beliefs[0].resolution
+    factor = math.ceil(float(np.ptp(corners, axis=0).max()) / finest / _OVERVIEW_CELLS)
+    floor = grid_around(corners, factor * finest, WALL + factor * finest)
+    floor.cells.fill(UNKNOWN)
+    for grid in map(BeliefGrid.to_grid, beliefs):
+        for state in (FREE, OCCUPIED):
+            columns, rows = floor.to_grid(grid.centres(np.argwhere(grid.cells == state))).astype(np.intp).T
+            floor.cells[rows, columns] = np.maximum(floor.cells[rows, columns], state)
+    return floor
+
+
+def _within(region: Region, like: Grid) -> NDArray[np.bool_]:
+    drawn = Grid(np.zeros_like(like.cells), like.resolution, like.origin)
+    draw_polygon(drawn, region.corners)
+    return np.asarray(drawn.cells == OCCUPIED)

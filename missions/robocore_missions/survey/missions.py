@@ -1,0 +1,115 @@
+"""SURVEY and TRAVEL"""
+
+from typing import Any
+
+from robocore import POSE, PROGRESS, BadSetting, MissionFailed, Progress, Robot, mission
+from robocore.controls import BaseControl
+from robocore.geometry import Point
+from robocore.services import Host
+from robocore_missions.control.service import MissionControl
+from robocore_missions.navigation.navigator import Navigator
+from robocore_missions.survey.grids import seen_share, standing_place, step_inside
+from robocore_missions.survey.journey import CutOff, Journey
+from robocore_missions.survey.surveyor import Surveyor
+from robocore_planners.regions.graph import WALL, Region, Spot
+
+_NEEDS = ("base", POSE, Navigator, Surveyor)
+_SPARE_ROOM = 0.2
+"""Metres, beyond what a turn needs, round a place that the robot picks to look from."""
+
+
+def _check_survey(host: Host, *regions: int) -> None:
+    surveyor = host.service(Surveyor)
+    for number in regions:
+        if number not in surveyor.graph.regions:
+            known = ", ".join(map(str, surveyor.graph.regions))
+            raise BadSetting(f"there is no region {number}; {surveyor.settings.regions.name} has {known}")
+
+
+@mission(needs=_NEEDS, check=_check_survey)
+async def survey(robot: Robot, *regions: int) -> None:
+    """Look around in these regions, in this order; or in all of them, in the shortest order."""
+    surveyor = robot.service(Surveyor)
+    graph, left = surveyor.graph, list(regions or surveyor.graph.regions)
+    done: list[int] = []
+    missed: list[tuple[int, MissionFailed]] = []
+    await robot.board.until(POSE, lambda _: True)
+    async with robot.base.claim(reason="surveying") as base:
+        journey, count = Journey(robot, base, graph), len(left)
+        with surveyor.surveying():
+            while left:
+                if not regions:  # Anew each time, since a shut door changes what is shortest.
+                    left = await robot.compute(graph.visiting_order, journey.here, left, list(journey.shut))
+                region = graph.regions[left[0]]
+                robot.publish(PROGRESS, Progress(f"surveying {region}", 1 - len(left) / count))
+                try:
+                    for point in region.looks:
+                        await _stand_near(robot, journey, region, point)
+                        await _look_around(robot, base, region)
+                    done.append(region.id)
+                except MissionFailed as failure:  # The others are still worth having.
+                    robot.log.warning("region not surveyed", region=region.id, why=str(failure))
+                    missed.append((region.id, failure))
+                left = left[1:]
+    shares = [await robot.compute(seen_share, graph.regions[each], surveyor.grids[each]) for each in done]
+    robot.service(MissionControl).report(
+        surveyed=done,
+        missed=[number for number, _ in missed],
+        seen={str(number): round(share, 3) for number, share in zip(done, shares, strict=True)},
+        reused=surveyor.reused,
+        **_findings(robot, journey),
+    )
+    if missed:
+        reasons = "; ".join(f"region {number} was not surveyed: {why}" for number, why in missed)
+        raise MissionFailed(reasons, passing=all(why.passing for _, why in missed))
+
+
+async def _stand_near(robot: Robot, journey: Journey, region: Region, point: Point) -> None:
+    try:
+        await journey.to(Spot(region.id, point))
+    except CutOff:
+        raise
+    except MissionFailed as failure:
+        # The region file knows nothing of furniture. The region's grid does, once the robot is inside.
+        grids, room = robot.service(Surveyor).grids, robot.config.robot.outline.outer_radius + _SPARE_ROOM
+        if region.depth(here := robot.pose.point) < room and (
+            inside := await robot.compute(step_inside, region, grids[region.id], here, room)
+        ):
+            await journey.to(Spot(region.id, inside))
+        instead = await robot.compute(standing_place, region, grids[region.id], point, room)
+        if instead is None:
+            raise
+        robot.log.warning("looking from another place", at=instead, why=str(failure))
+        await journey.to(Spot(region.id, instead))
+
+
+async def _look_around(robot: Robot, base: BaseControl, region: Region) -> None:
+    base.reason = f"looking around in {region}"
+    angle = robot.service(Surveyor).settings.look_angle
+    if not (await base.turn(angle) or await base.turn(-angle)):
+        x, y, _ = robot.pose
+        raise MissionFailed(f"could not turn to look around at ({x:.2f}, {y:.2f})")
+
+
+def _check_travel(host: Host, x: float, y: float, theta: float | None = None) -> None:
+    far = max(abs(x), abs(y)) > 1e9
+    if far or -host.service(Surveyor).graph.nearest((x, y)).depth((x, y)) > WALL:
+        raise BadSetting(f"({x:g}, {y:g}) is in no region; NAVIGATE goes to places outside them")
+
+
+@mission(needs=_NEEDS, check=_check_travel)
+async def travel(robot: Robot, x: float, y: float, theta: float | None = None) -> dict[str, Any]:
+    """Drive to a point by the shortest way over the regions, and turn to a heading if one is given."""
+    graph = robot.service(Surveyor).graph
+    goal = graph.spot((float(x), float(y)))
+    activity = f"travelling to ({x:g}, {y:g}) in {graph.regions[goal.region]}"
+    await robot.board.until(POSE, lambda _: True)
+    async with robot.base.claim(reason=activity) as base:
+        robot.publish(PROGRESS, Progress(activity))
+        journey = Journey(robot, base, graph)
+        await journey.to(goal, theta)
+    return _findings(robot, journey)
+
+
+def _findings(robot: Robot, journey: Journey) -> dict[str, Any]:
+    return {"way": journey.regions, "shut": [door.between for door in journey.shut], "pose": robot.pose}
