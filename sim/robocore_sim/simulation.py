@@ -12,6 +12,7 @@ from robocore.geometry import Pose, wrap
 from robocore.scene import Scene
 from robocore.services import Host, Simulator, Truth
 from robocore_sim.body import Body
+from robocore_sim.coverage import Coverage
 from robocore_sim.faults import INSTANT, BadFault, FaultPlan, parse_fault
 from robocore_sim.rail.car import RailCar
 from robocore_sim.rail.settings import RailSettings
@@ -34,6 +35,8 @@ class SimulationSettings(Settings):
     """The rail that the robot rides, if it does."""
     faults: list[str] = Field(default_factory=list)
     """Each is `DEVICE:FAULT[=VALUE][@SECONDS[..UNTIL]]`."""
+    coverage: bool = False
+    """Whether to report the share of the reachable free space that range sensors have seen."""
 
 
 class Part(Protocol):
@@ -68,6 +71,9 @@ class Simulation(Simulator):
         self.parts: list[Part] = []
         self.reporters: list[Callable[[], dict[str, Any]]] = [self.rail.report] if self.rail else []
         """Each adds fields to the summary's `truth`."""
+        self.coverage: Coverage | None = None
+        if settings.coverage and (solid := self.world.true_map()):
+            self.coverage = Coverage(solid, start.point, footprint.half_width)
         self.time = 0.0
         self.powered = True
         """False while the battery is empty."""
@@ -129,7 +135,13 @@ class Simulation(Simulator):
     def summary(self) -> dict[str, Any]:
         truth = self.truth()
         places = [list(place) for place in self.referee.places]
-        fields = {"collisions": truth.collisions, "pose": list(truth.pose), "collision_points": places}
+        fields: dict[str, Any] = {
+            "collisions": truth.collisions,
+            "pose": list(truth.pose),
+            "collision_points": places,
+        }
+        if self.settings.coverage:
+            fields["coverage"] = self.coverage.share() if self.coverage else None
         return {"truth": fields | truth.extra}
 
     def draw(self, scene: Scene) -> None:

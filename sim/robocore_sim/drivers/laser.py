@@ -36,5 +36,7 @@ class SimLaser(RangeSensor[Scan]):
     def measure(self) -> Scan:
         settings, fan = self.settings, self._fan
         sensor = self.simulation.body.pose.compose(settings.mount)
-        ranges = self.degrade(self.simulation.world.cast(sensor, fan, settings.range_max))
+        distances = self.simulation.world.cast(sensor, fan, settings.range_max)
+        ranges = self.degrade(distances)
+        self.credit(sensor, fan, distances, ranges)
         return Scan(ranges, settings.range_min, settings.range_max, fan.first, fan.step, settings.mount)

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from robocore.config import BadSetting
-from robocore.geometry import Floats
+from robocore.geometry import Floats, Pose
 from robocore_sim.drivers.sensor import NAN_FAULT, Chance, SensorSettings, SimSensor, T
+from robocore_sim.world.rays import Fan
 
 
 class RangeSettings(SensorSettings):
@@ -38,3 +39,11 @@ class RangeSensor(SimSensor[T]):
         if "nan" in self.faults.active:
             ranges[:] = np.nan
         return ranges
+
+    def credit(self, sensor: Pose, fan: Fan, distances: Floats, ranges: Floats) -> None:
+        """Count as seen what beams passed over, out to their true distances, if their readings told of it."""
+        coverage = self.simulation.coverage
+        if coverage and not self.faults.active.keys() & {"silent", "frozen", "crash"}:
+            coverage.see(
+                sensor, fan, np.where(ranges > 0, np.minimum(distances, self.settings.range_max), np.nan)
+            )

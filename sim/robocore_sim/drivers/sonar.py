@@ -41,4 +41,7 @@ class SimSonar(RangeSensor[Sonar]):
         settings, world, pose = self.settings, self.simulation.world, self.simulation.body.pose
         rays = [world.cast(pose.compose(mount), self._fan, settings.range_max) for mount in settings.mounts]
         ranges = self.degrade(np.min(rays, axis=1))
+        if self.simulation.coverage:
+            for mount, cone, echo in zip(settings.mounts, rays, ranges, strict=True):
+                self.credit(pose.compose(mount), self._fan, np.full_like(cone, cone.min()), echo)
         return Sonar(ranges, settings.range_min, settings.range_max, self._mounts, settings.cone)

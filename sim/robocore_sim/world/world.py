@@ -35,6 +35,14 @@ def _read(settings: WorldSettings) -> Grid | Shapes:
     return reader(InputFile(settings.file))
 
 
+def _with_shapes(grid: Grid, shapes: Shapes) -> Grid:
+    for corners in shapes.polygons:
+        draw_polygon(grid, corners)
+    for x, y, radius in shapes.discs:
+        draw_disc(grid, (x, y), radius)
+    return grid
+
+
 class World:
     def __init__(self, settings: WorldSettings, start: Point) -> None:
         self._settings, self._start = settings, start
@@ -64,11 +72,12 @@ class World:
             grid = grid_around(points, self._settings.resolution, usual if margin is None else margin)
         else:
             return None
-        for corners in self._mapped.polygons:
-            draw_polygon(grid, corners)
-        for x, y, radius in self._mapped.discs:
-            draw_disc(grid, (x, y), radius)
-        return grid
+        return _with_shapes(grid, self._mapped)
+
+    def true_map(self) -> Grid | None:
+        """All that stands still as a grid, whether mapped or not."""
+        known = self.known_map
+        return known and _with_shapes(replace(known, cells=known.cells.copy()), self.unmapped)
 
     def cast(self, sensor: Pose, fan: Fan, reach: float) -> Floats:
         """The true distance along each beam; inf where nothing lies within `reach`."""
