@@ -1,9 +1,11 @@
 """Terrain from a map that is still being built, in which what is unknown may well be free."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point, Pose
 from robocore_missions.navigation.terrain import Terrain
+from robocore_planners.exploration.frontiers import without_speckle
 from robocore_planners.grids.clearance import stamp_obstacles
 from robocore_planners.grids.costmap import Inflation, with_keep_out
 from robocore_planners.grids.raster import refined
@@ -24,7 +26,18 @@ def survey_growing(known: Grid, goal: Point, keep_out: list[Floats], inflation: 
     clearance = np.full(grid.cells.shape, enough, dtype=np.float32)
     walls = np.column_stack(np.divmod(np.flatnonzero(grid.cells == OCCUPIED), grid.cells.shape[1]))
     stamp_obstacles(clearance, walls, grid.resolution, enough)
-    return Terrain(source, grid, clearance, inflation, unseen=grid.cells == UNKNOWN)
+    return Terrain(source, grid, clearance, inflation, unseen=without_speckle(grid.cells == UNKNOWN))
+
+
+def passable(terrain: Terrain, start: Point) -> NDArray[np.bool_]:
+    """The cells that a route from `start` may use without venturing into the unknown."""
+    clearance, inflation = terrain.clearance, terrain.inflation
+    assert terrain.unseen is not None
+    cells: NDArray[np.bool_] = (clearance >= inflation.lethal - 1e-6) & ~terrain.unseen
+    # As the planner does, let a robot that stands too near something leave.
+    around, own = terrain.window(start, inflation.tight), clearance[terrain.grid.cell(start)]
+    cells[around] |= (clearance[around] >= min(own, inflation.lethal)) & (clearance[around] > 0)
+    return cells
 
 
 def _widened(known: Grid, goal: Point) -> Grid | None:

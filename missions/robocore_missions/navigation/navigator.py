@@ -1,7 +1,6 @@
 """The navigation service: settings, and the map made ready before the motors are armed."""
 
 import asyncio
-import math
 
 import numpy as np
 
@@ -19,8 +18,8 @@ from robocore_planners.grids.raster import grid_around
 _BLANK_MARGIN = 10.0
 """Without a map, the robot may stray this many metres beyond its start and goal."""
 _BLANK_CELLS = 4_000_000
-_FRESH_FOR, _FIRST_MAP_WITHIN = 1.5, 30.0
-"""Seconds for which terrain from a growing map serves, and for which the first map is awaited."""
+_FIRST_MAP_WITHIN = 30.0
+"""Seconds."""
 
 
 def jumps(robot: Robot) -> int:
@@ -51,7 +50,6 @@ class Navigator(Service):
         """Whether the map is being built as the robot goes."""
         self._terrain: Terrain | None = None
         self._made_from: Grid | None = None
-        self._made_at, self._jumps = -math.inf, 0
         self._surveying = asyncio.Lock()
 
     async def prepare(self, robot: Robot) -> None:
@@ -73,14 +71,13 @@ class Navigator(Service):
         except TimeoutError:
             raise MissionFailed(f"no map was made in {_FIRST_MAP_WITHIN:g} s") from None
         async with self._surveying:
-            known, now, leaps = robot.board[MAP], robot.now, jumps(robot)
-            fresh = known is self._made_from or (now < self._made_at + _FRESH_FOR and leaps == self._jumps)
+            known, last = robot.board[MAP], self._terrain
             if not (
-                fresh and self._terrain and max(map(abs, goal)) < 1e9 and self._terrain.grid.contains(goal)
+                known is self._made_from and last and max(map(abs, goal)) < 1e9 and last.grid.contains(goal)
             ):
                 problem, takes = (known, goal, self.keep_out, self.inflation), self.settings.planning_time / 2
                 self._terrain = await robot.compute(survey_growing, *problem, takes=takes)
-                self._made_from, self._made_at, self._jumps = known, now, leaps
+                self._made_from = known
             return self._terrain
 
     async def _fixed(self, robot: Robot, goal: Point) -> Terrain | None:

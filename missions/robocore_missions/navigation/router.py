@@ -46,6 +46,9 @@ class Router:
         if self._navigator.growing:
             self._tasks.append(self._robot.spawn(self._follow_map()))
 
+    def redirect(self, goal: Goal) -> None:
+        self.goal, self._may_forget, self._next_check = goal, True, 0.0
+
     def close(self) -> None:
         for task in (*self._tasks, self._pending):
             if task:

@@ -1,7 +1,7 @@
 """The map as one robot must see it, and routes across it. Pure functions, fit for a worker thread."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +84,15 @@ def survey(source: Grid, keep_out: list[Floats], inflation: Inflation) -> Terrai
 
 def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
     """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks."""
+    way = _find_way(terrain, obstacles, start, goal)
+    if isinstance(way, NoWay) and not goal.venture:
+        # A growing map's walls thicken by a cell here and there. That must not lock the robot in.
+        lenient = terrain.inflation._replace(lethal=terrain.inflation.lethal - terrain.grid.resolution)
+        return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal)
+    return way
+
+
+def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
     grid, inflation, clearance = terrain.grid, terrain.inflation, terrain.clearance
     if refusal := _refusal(terrain, "the goal", goal.point) or _refusal(
         terrain, "the robot's position", start

@@ -30,6 +30,7 @@ class Trip:
         self.router = Router(robot, terrain, goal)
         self._follower = VfhFollower(robot.config, self._settings, terrain)
         self._odometer_at_start = robot.odometry.distance
+        self._attempts = 0
         self._stuck_at: list[Pose] = []
         self._crumbs: deque[Pose] = deque(maxlen=30)
 
@@ -41,6 +42,11 @@ class Trip:
     def _goal(self) -> Goal:
         return self.router.goal
 
+    def redirect(self, goal: Goal) -> None:
+        """Head for another goal, without stopping."""
+        self.router.redirect(goal)
+        self._odometer_at_start, self._attempts = self._robot.odometry.distance, 0
+
     async def run(self) -> None:
         try:
             await self._drive()
@@ -49,7 +55,8 @@ class Trip:
 
     async def _drive(self) -> None:
         await self.router.start(self._base)
-        for _ in range(_ATTEMPTS):
+        while self._attempts < _ATTEMPTS:
+            self._attempts += 1
             await self._follow()
             await self._base.brake()
             await self._face_heading()

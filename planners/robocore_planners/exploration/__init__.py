@@ -1,0 +1,1 @@
+"""Where to go to see more: frontiers, and places to look at them from."""
