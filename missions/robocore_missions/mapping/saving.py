@@ -3,7 +3,6 @@
 import contextlib
 import glob
 import hashlib
-import os
 from pathlib import Path
 
 from robocore.files import save_atomically
@@ -21,7 +20,7 @@ def save_grid(path: Path, grid: Grid, kind: str = "pgm") -> None:
     """
     picture = ros_map_picture(grid, kind)
     names = [f"{path.stem}.{kind}"]
-    if os.path.exists(path):
+    if any(path.parent.glob(glob.escape(path.name))):  # Unlike `exists`, this never raises.
         # Named by its content, since the copy that a killed save left may be the map that stands.
         names.insert(0, f"{path.stem}.saving-{hashlib.sha256(picture).hexdigest()[:_DIGITS]}.{kind}")
     for name in names:
