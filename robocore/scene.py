@@ -31,7 +31,6 @@ class Scene:
     """Outlines (n, 2) of moving obstacles, where they are now."""
     keep_out: list[Floats] = field(default_factory=list)
     """Outlines (n, 2) of zones that the robot must not enter."""
-    regions: list[RegionDrawing] = field(default_factory=list)
     routes: list[Floats] = field(default_factory=list)
     """Planned ways (n, 2), oldest first. The last is the current one."""
     track: list[Point] = field(default_factory=list)
@@ -41,3 +40,4 @@ class Scene:
     """The latest range readings (n, 2)."""
     collisions: list[Point] = field(default_factory=list)
     rail: RailDrawing | None = None
+    regions: list[RegionDrawing] = field(default_factory=list)
