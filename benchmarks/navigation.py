@@ -2,6 +2,7 @@
 
     python benchmarks/navigation.py [MAP.yaml ...] [--pairs 20] [--seed 0]
 
+The robot is that of configs/navigate.yaml: it localises by laser, on odometry that drifts.
 Pairs and boxes are chosen with scipy alone, so that the planner has no say in what it is tried on.
 Exits with status 1 if any trip misses its goal by 0.15 m or 10 degrees, or collides.
 """
@@ -9,7 +10,7 @@ Exits with status 1 if any trip misses its goal by 0.15 m or 10 degrees, or coll
 import argparse
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -113,14 +114,23 @@ def _way(roomy: NDArray[Any], room: NDArray[Any], ends: NDArray[Any]) -> NDArray
     return cells[way]
 
 
-def drive(trial: Trial, out: Path | None = None) -> Result:
+def public_maps() -> list[Path]:
+    folder = ROOT.parent / "shared/data/rosmaps"
+    return [path for name in BUILDINGS for path in sorted((folder / name).glob("*.yaml"))]
+
+
+def assemble(trial: Trial, more: Sequence[Override] = (), out: Path | None = None) -> Assembly:
     flags = {
         "sim.world": {"file": trial.world, "shapes": trial.boxes},
         "start": trial.start,
         "seed": trial.seed,
     }
     overrides = [Override(key, value, "the trial") for key, value in flags.items()]
-    assembly = Assembly(read_config(ROOT / "configs/navigate.yaml", overrides), out=out)
+    return Assembly(read_config(ROOT / "configs/navigate.yaml", [*overrides, *more]), out=out)
+
+
+def drive(trial: Trial, out: Path | None = None) -> Result:
+    assembly = assemble(trial, out=out)
     assembly.load_plan("NAVIGATE({!r}, {!r}, {!r})".format(*trial.goal), Place("the trial"))
     summary = runner.run(assembly)
     end = Pose(*summary["truth"]["pose"])
@@ -136,9 +146,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--failures", type=Path, default=Path("out/sweep"), help="where to draw failed trips")
     options = parser.parse_args()
-    folder = ROOT.parent / "shared/data/rosmaps"
-    worlds = options.maps or [path for name in BUILDINGS for path in sorted((folder / name).glob("*.yaml"))]
-    if not worlds:
+    if not (worlds := options.maps or public_maps()):
         parser.error("name some ROS maps: the reference data in ../shared is absent")
     configure_logging("error")
     failed = 0

@@ -2,7 +2,12 @@
 include: [builtin:robots/pioneer.yaml, builtin:worlds/office.yaml]
 name: navigate
 
-safety:
-  required: {tracker: 1.0}  # Without it the pose drifts, so its silence stops the robot too.
+devices:
+  base: {drift: 0.035, scale_error: 0.02}  # Odometry that is 2 degrees and 2 cm off in every metre.
+  tracker: false                           # It has only its laser to tell where it is.
+
+behaviours:
+  localise: false
+  mcl: {when_lost: drive}  # See docs/localisation.md before you let a real robot do so.
 
 plan: NAVIGATE(17.2, -1.2, 1.57)

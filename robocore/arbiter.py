@@ -27,6 +27,8 @@ class Claim(Generic[T]):
     claimant: Claimant
     reason: str
     command: Sample[T] | None = None
+    suppresses: bool = False
+    """True if it is there only to keep the actuator still, as for a pause."""
 
 
 class Arbiter(Generic[T]):

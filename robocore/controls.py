@@ -57,6 +57,13 @@ class Control(Generic[T]):
         return self._arbiter.holder is self._claim
 
     @property
+    def awaited(self) -> bool:
+        """True while a lower claim waits for this one to end, and is not itself held back by a pause."""
+        claims = self._arbiter.claims
+        below = claims[claims.index(self._claim) + 1 :] if self._claim in claims else []
+        return bool(below) and not below[0].suppresses
+
+    @property
     def reason(self) -> str:
         """What an operator sees of this claim."""
         return self._claim.reason

@@ -141,7 +141,7 @@ class Robot:
         claimant = Claimant(f"{self.name} (held)", self.claimant.rank - 0.5)
         with ExitStack() as stack:
             for channel in self._controller.gate.channels.values():
-                claim: Claim[Any] = Claim(claimant, reason)
+                claim: Claim[Any] = Claim(claimant, reason, suppresses=True)
                 channel.arbiter.add(claim)
                 stack.callback(channel.arbiter.remove, claim)
             yield

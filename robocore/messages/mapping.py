@@ -19,6 +19,10 @@ class Localisation(NamedTuple):
     """While this is false, nothing may be decided or mapped by the pose."""
     jumps: int = 0
     """How often the pose has leapt. What was noted by it before the last leap is in the wrong place."""
+    doubt: str = ""
+    """Why it is not trusted."""
+    overdue: bool = False
+    """True once that has lasted so long that a mission which needs the pose or the base must fail."""
 
 
 class Landmark(NamedTuple):

@@ -63,6 +63,12 @@ class Body:
             self._measure_room(gap)
         return share
 
+    def put_down(self, pose: Pose) -> None:
+        """Stand somewhere else, as if carried: nothing is touched on the way, and no distance is driven."""
+        self.pose, self._anchor, self._reach = pose, pose, self._outer + _NEIGHBOURHOOD
+        self._fixed = self._world.fixed_near(pose.point, self._reach)
+        self._measure_room(self._nearest(self._fixed)[0])
+
     def meet(self, mover: Mover, metres: float) -> None:
         """Let a mover walk on, as far as this body lets it."""
         dx, dy = mover.stride(metres)

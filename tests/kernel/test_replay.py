@@ -70,7 +70,7 @@ def test_a_virtual_time_run_replays_identically_with_its_failure(trip):
     assert replay.json["replayed"] == {"outcome": "failed", "reason": "the goal (900, 0) is off the map"}
 
 
-@pytest.mark.parametrize("gain", ["navigation.vfh.lookahead=0.9", "behaviours.localise.trust=0.3"])
+@pytest.mark.parametrize("gain", ["navigation.vfh.lookahead=0.9", "seed=5"])
 def test_a_changed_gain_shows_the_first_command_that_differs(trip, gain):
     replay = robocore("replay", trip[0], "--check", "--set", gain, "--json")
     assert (replay.status, replay.json["identical"], replay.json["differences"]) == (1, False, 1)

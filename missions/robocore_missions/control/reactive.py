@@ -7,6 +7,7 @@ from typing import Annotated, Any, NoReturn, Self, TypeVar
 from pydantic import Field, model_validator
 
 from robocore import BATTERY, CLIMATE, BadSetting, MissionAborted, MissionFailed, Robot, Settings
+from robocore.messages.mapping import LOCALISATION
 from robocore.scopes import Scope
 
 T = TypeVar("T")
@@ -56,6 +57,13 @@ def resource_trouble(robot: Robot, device: str) -> MissionFailed | None:
     return MissionFailed(
         f"a needed device is gone: {sensors.describe(device, robot.now)}", by="resource", passing=True
     )
+
+
+def pose_trouble(robot: Robot) -> MissionFailed | None:
+    state = robot.board.get(LOCALISATION)
+    if not (state and state.overdue):
+        return None
+    return MissionFailed(f"the robot does not know where it is: {state.doubt}", by="localisation")
 
 
 async def watched(work: Coroutine[Any, Any, T], *watchers: Coroutine[Any, Any, NoReturn]) -> T:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from robocore import (
+    POSE,
     PROGRESS,
     InputError,
     MissionAborted,
@@ -22,7 +23,7 @@ from robocore.services import Host
 from robocore_missions.control.conflicts import check_conflicts
 from robocore_missions.control.execution import Execution, outcome_of
 from robocore_missions.control.expansion import expand
-from robocore_missions.control.reactive import Vitals, resource_trouble, vital_trouble
+from robocore_missions.control.reactive import Vitals, pose_trouble, resource_trouble, vital_trouble
 from robocore_missions.control.tree import Step
 
 MISSION_LAYER = "mission"
@@ -145,7 +146,7 @@ class MissionControl(Executive):
         (self._robot.log.warning if error else self._robot.log.info)("mission ended", **record)
 
     async def _watch(self, robot: Robot, execution: Execution) -> None:
-        """The vital and the resource processes."""
+        """The vital, the resource and the localisation processes."""
         users: dict[str, list[Step]] = {}
         for step in execution.plan.walk():
             for device in step.devices:
@@ -157,6 +158,11 @@ class MissionControl(Executive):
             for device, steps in users.items():
                 if gone := resource_trouble(robot, device):
                     _end_users(execution, steps, gone)
+            if lost := pose_trouble(robot):
+                for step in execution.plan.walk():
+                    needs = step.mission.needs if step.mission and step.state == "running" else ()
+                    if POSE in needs or "base" in needs:
+                        execution.interrupt(step, lost)
 
 
 def _end_users(execution: Execution, steps: list[Step], gone: MissionFailed) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from robocore import ROUTE, MissionFailed, Robot, Route
 from robocore.controls import BaseControl
 from robocore.geometry import Floats
+from robocore.messages.mapping import LOCALISATION
 from robocore_missions.navigation.navigator import Navigator, jumps
 from robocore_missions.navigation.sightings import Sightings
 from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way
@@ -109,6 +110,8 @@ class Router:
             self.sightings.move_to(terrain)
 
     async def _plan(self) -> Way | NoWay:
+        if (state := self._robot.board.get(LOCALISATION)) and not state.trusted:
+            await self._robot.board.until(LOCALISATION, lambda state: state.trusted)
         if self._navigator.growing:
             await self._take_up_map()
         self._planned_for = self.goal, jumps(self._robot)

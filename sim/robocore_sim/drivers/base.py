@@ -8,6 +8,7 @@ from robocore.config import BadSetting
 from robocore.devices import Base, Device
 from robocore.geometry import ORIGIN, Pose, Twist
 from robocore.messages import Odometry
+from robocore_sim.carrier import CARRIED_FAULT, Carrier
 from robocore_sim.drivers.sensor import NAN_FAULT, Rate, SensorSettings, SimSensor
 from robocore_sim.faults import FaultKind
 from robocore_sim.motors import Motors, MotorSettings
@@ -32,14 +33,17 @@ class SimDifferential(SimSensor[Odometry], Base):
     """A simulated base that drives forward and turns."""
 
     settings: BaseSettings
-    own_faults = NAN_FAULT | {"stalled": FaultKind(), "slip": FaultKind((0, 1))}
+    own_faults = NAN_FAULT | {"stalled": FaultKind(), "slip": FaultKind((0, 1))} | CARRIED_FAULT
 
     def __init__(self, settings: BaseSettings, device: Device) -> None:
         super().__init__(settings, device)
         if any(isinstance(part, Motors) for part in self.simulation.parts):
             raise BadSetting("the simulated robot already has a base")
         self._motors = Motors(settings, self.simulation, self.faults, self.random.spawn(1)[0])
-        self.simulation.parts.append(self._motors)
+        self.simulation.parts += [
+            Carrier(self.simulation, self.faults, self.random.spawn(1)[0]),
+            self._motors,
+        ]
         self._pose = ORIGIN
         self._counted = (ORIGIN, 0.0, 0.0)
 

@@ -1,0 +1,1 @@
+"""Finding and following the robot on a known map, by laser."""
