@@ -6,8 +6,9 @@ import pytest
 from robocore import behaviour
 from robocore.errors import InputError
 from robocore.geometry import Pose
-from robocore.messages import SCAN
+from robocore.messages import SCAN, Scan
 from robocore.messages.mapping import DEPTH, DepthImage
+from robocore_drivers.blind_zone import BlindZone
 from robocore_drivers.depth import planar_scan
 
 FOCAL, HEIGHT = 100.0, 0.5
@@ -90,17 +91,34 @@ async def test_scans_bear_the_images_stamp_and_end_with_them(simulate):
     assert "scan has been silent" in sim.drive.stop.reason
 
 
-async def test_the_robot_halts_where_a_wall_passes_into_the_blind_zone(simulate):
+@pytest.mark.parametrize("shapes", [WALL, [{"circle": [3.03, 0.05, 0.03]}]], ids=["a wall", "a post"])
+async def test_the_robot_halts_for_what_passes_into_the_blind_zone_and_can_turn_away(simulate, shapes):
     @behaviour(layer="idle")
     async def charge(robot):
         async with robot.base.claim(reason="charging") as base:
-            await base.drive_for(20, 0.4)
+            await base.drive_for(5, 0.4)
+            await base.turn(math.pi)
+            await base.move(1.0, speed=0.5)
 
-    sim = await simulate(charge, shapes=WALL, set=CAMERA)
-    await sim.run_for(9.0)
-    assert sim.truth.collisions == 0
+    sim = await simulate(charge, shapes=shapes, set=CAMERA | {"start": [1.5, 0, 0]})
+    await sim.run_for(4.5)
     assert 0.4 < 3.0 - sim.truth.pose.x < 0.65
-    assert "reading" in sim.drive.stop.reason
+    assert "too near to measure" in sim.drive.stop.reason
+    await sim.until(lambda: sim.truth.pose.x < 2.2, timeout=10)
+    assert sim.truth.collisions == 0
+
+
+def test_only_what_was_seen_coming_is_too_near():
+    zone, nan, inf = BlindZone(), math.nan, math.inf
+
+    def marked(first, middle, last):
+        ranges = [nan, first, *[2] * 4, middle, *[2] * 4, last]  # The first beam is dead.
+        return zone.mark(Scan(ranges, 0.65, 3.5, -0.05, 0.01)).ranges[[0, 1, 6, 11]]
+
+    marked(0.7, 2, 0.7)
+    np.testing.assert_equal(marked(nan, nan, nan), [nan, -inf, nan, -inf])
+    np.testing.assert_equal(marked(nan, nan, 3), [nan, -inf, nan, 3])
+    np.testing.assert_equal(marked(nan, nan, nan), [nan, -inf, nan, nan])
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from robocore.devices import Device, Driver
 from robocore.errors import nearest_name
 from robocore.messages import SCAN
 from robocore.messages.mapping import DEPTH
+from robocore_drivers.blind_zone import BlindZone
 from robocore_drivers.depth import planar_scan
 
 
@@ -48,11 +49,11 @@ class DepthScan(Driver):
         self._key = DEPTH.of(source or cameras[0])
 
     async def run(self) -> None:
-        board, settings = self.device.board, self.settings
+        board, settings, blind_zone = self.device.board, self.settings, BlindZone()
         assert board
         while True:
             await board.next(self._key)
             sample = board.sample(self._key)  # The newest, if one tick brought several.
             assert sample
             scan = planar_scan(sample.value, settings.lowest, settings.highest, settings.range_max)
-            self.device.publish(SCAN, scan, sample.stamp)
+            self.device.publish(SCAN, blind_zone.mark(scan), sample.stamp)

@@ -69,7 +69,7 @@ def map_log(
         if interrupted := bool(signals) and len(stamps) < log.scans:
             warnings.append(_warn(f"stopped after {len(stamps):,} of {log.scans:,} scans; saving those"))
         slam.finish()
-        poses, grid = slam.trajectory()[-len(stamps) :], slam.grid()
+        poses, grid = slam.trajectory(), slam.grid()
         save_session(out / "map.npz", slam)
         save_grid(out / "map.yaml", grid)
         files = {

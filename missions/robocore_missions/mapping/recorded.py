@@ -22,7 +22,7 @@ MCAP_MARK = b"\x89MCAP"
 
 
 class RecordedLog:
-    """The scans of the config's first laser that the robot believed, under the robot's own clock."""
+    """The scans that the robot believed, of its `mapping.laser` or else its first, under its own clock."""
 
     def __init__(self, path: Path) -> None:
         self._run = RecordedRun(path)
@@ -36,7 +36,8 @@ class RecordedLog:
         if not counts:
             cause = "there is no scan with odometry in this recording" + (f" ({damage})" if damage else "")
             raise InputError(cause, Place(str(path)))
-        self._laser = min(counts, key=list(config["devices"]).index)
+        named: str = (config.get("mapping") or {}).get("laser", "")
+        self._laser = named if named in counts else min(counts, key=list(config["devices"]).index)
         self.scans = counts[self._laser]
         self.warnings = [f"{damage}; the map ends at {last:.1f} s"] if damage else []
 
