@@ -5,7 +5,8 @@ sim:
     shapes:
       - {wall: [[-3, 0.7], [-3, 8], [17, 8], [17, -3], [12, -3], [12, -0.7]], thickness: 0.2}
       - {wall: [[-3, -0.7], [-3, -3], [3, -3], [3, -0.7]], thickness: 0.2}
-      - {wall: [[-3, 1.5], [-6, 1.5], [-6, -1.5], [-3, -1.5]], thickness: 0.2}  # porch
+      - {wall: [[-3, 1.5], [-6, 1.5], [-6, 0.7]], thickness: 0.2}  # porch
+      - {wall: [[-3, -1.5], [-6, -1.5], [-6, -0.7]], thickness: 0.2}
       # 1, the lobby. The gaps between walls are doors.
       - {wall: [[-3, 3], [-0.6, 3]], thickness: 0.15}
       - {wall: [[0.6, 3], [3, 3], [3, 0.7]], thickness: 0.15}

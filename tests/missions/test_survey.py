@@ -80,7 +80,7 @@ async def test_a_region_that_is_cut_off_is_named_and_the_rest_are_surveyed(simul
     sim = await simulate(config=rooms, shapes=[*WALLS, SHUT_1_2, SHUT_2_3])
     outcome, reason = await sim.do("SURVEY(2, 3)")
     assert outcome == "failed"
-    assert "region 2 is cut off: the door between 1 and 2 cannot be passed" in reason
+    assert "there is no way to region 2: the door between 1 and 2 cannot be passed" in reason
     result = sim.summary()["result"]
     assert (result["surveyed"], result["missed"], result["shut"]) == ([3], [2], [[1, 2], [2, 3]])
 
@@ -91,6 +91,14 @@ async def test_furniture_in_the_middle_and_a_door_that_the_file_does_not_place(s
     assert (await sim.do("SURVEY(2)")).outcome == "succeeded"
     assert 0.5 < sim.truth.pose.distance((3.1, 0)) < 1.0
     assert sim.summary()["result"]["way"] == [1, 2]
+
+
+async def test_what_a_screen_hides_gets_a_look_of_its_own(simulate, rooms):
+    sim = await simulate(config=rooms, shapes=[*WALLS, {"wall": [[-1.5, -0.5], [0.4, -0.5]]}])
+    assert (await sim.do("SURVEY(1)")).outcome == "succeeded"
+    grid = sim.service(Surveyor).grids[1].to_grid()
+    assert grid.cells[grid.cell((-1.0, -1.0))] == FREE
+    assert sim.summary()["result"]["seen"]["1"] > 0.9
 
 
 async def test_a_grid_is_saved_on_leaving_its_region(simulate, rooms, tmp_path):

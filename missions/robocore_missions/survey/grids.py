@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
-from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Grid, Point
+from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Grid
 from robocore_missions.site.cartographer import SiteMap
 from robocore_missions.site.store import Stored
 from robocore_planners.grids.belief import BeliefGrid
@@ -43,27 +42,7 @@ def _decode(blank: BeliefGrid, stored: Stored) -> BeliefGrid:
 
 def seen_share(region: Region, grid: BeliefGrid) -> float:
     """Of the region's area. The insides of walls and furniture count, and are never seen."""
-    return float((grid.readings[_within(region, grid.to_grid())] > 0).mean())
-
-
-def standing_place(region: Region, belief: BeliefGrid, near: Point, room: float) -> Point | None:
-    """The nearest place in the region with `room` metres of floor that is known to be free all round."""
-    grid = belief.to_grid()
-    return _nearest_with_room(grid, (grid.cells == FREE) & _within(region, grid), near, room)
-
-
-def step_inside(region: Region, belief: BeliefGrid, near: Point, room: float) -> Point | None:
-    """The nearest place that is `room` metres inside the region, and from all that it is known to hold."""
-    grid = belief.to_grid()
-    return _nearest_with_room(grid, (grid.cells != OCCUPIED) & _within(region, grid), near, room)
-
-
-def _nearest_with_room(grid: Grid, floor: NDArray[np.bool_], near: Point, room: float) -> Point | None:
-    places = grid.centres(np.argwhere(ndimage.distance_transform_edt(floor) * grid.resolution >= room))
-    if not len(places):
-        return None
-    x, y = places[np.hypot(*(places - near).T).argmin()].round(3).tolist()
-    return x, y
+    return float((grid.readings[cells_within(region, grid.to_grid())] > 0).mean())
 
 
 def overview(regions: Iterable[Region], beliefs: Sequence[BeliefGrid]) -> Grid:
@@ -79,7 +58,7 @@ def overview(regions: Iterable[Region], beliefs: Sequence[BeliefGrid]) -> Grid:
     return floor
 
 
-def _within(region: Region, like: Grid) -> NDArray[np.bool_]:
+def cells_within(region: Region, like: Grid) -> NDArray[np.bool_]:
     drawn = Grid(np.zeros_like(like.cells), like.resolution, like.origin)
     draw_polygon(drawn, region.corners)
     return np.asarray(drawn.cells == OCCUPIED)

@@ -55,7 +55,7 @@ class Journey:
     def _refuse_if_cut_off(self, at: Spot, goal: Spot) -> None:
         if self._graph.ways(at, [goal], self.shut) == [None]:
             doors = "; ".join(f"{door} cannot be passed ({why})" for door, why in self.shut.items())
-            raise CutOff(f"{self._graph.regions[goal.region]} is cut off: {doors}", passing=True)
+            raise CutOff(f"there is no way to {self._graph.regions[goal.region]}: {doors}", passing=True)
 
     async def _reach(self, door: Door, through: list[int]) -> bool:
         """Drive to a door within some regions. If that fails, note what is wrong with the door."""

@@ -3,19 +3,16 @@
 from typing import Any
 
 from robocore import POSE, PROGRESS, BadSetting, MissionFailed, Progress, Robot, mission
-from robocore.controls import BaseControl
-from robocore.geometry import Point
 from robocore.services import Host
 from robocore_missions.control.service import MissionControl
 from robocore_missions.navigation.navigator import Navigator
-from robocore_missions.survey.grids import seen_share, standing_place, step_inside
-from robocore_missions.survey.journey import CutOff, Journey
+from robocore_missions.survey.grids import seen_share
+from robocore_missions.survey.journey import Journey
 from robocore_missions.survey.surveyor import Surveyor
-from robocore_planners.regions.graph import WALL, Region, Spot
+from robocore_missions.survey.visit import Visit
+from robocore_planners.regions.graph import WALL
 
 _NEEDS = ("base", POSE, Navigator, Surveyor)
-_SPARE_ROOM = 0.2
-"""Metres, beyond what a turn needs, round a place that the robot picks to look from."""
 
 
 def _check_survey(host: Host, *regions: int) -> None:
@@ -43,9 +40,7 @@ async def survey(robot: Robot, *regions: int) -> None:
                 region = graph.regions[left[0]]
                 robot.publish(PROGRESS, Progress(f"surveying {region}", 1 - len(left) / count))
                 try:
-                    for point in region.looks:
-                        await _stand_near(robot, journey, region, point)
-                        await _look_around(robot, base, region)
+                    await Visit(robot, base, journey, region).run()
                     done.append(region.id)
                 except MissionFailed as failure:  # The others are still worth having.
                     robot.log.warning("region not surveyed", region=region.id, why=str(failure))
@@ -62,33 +57,6 @@ async def survey(robot: Robot, *regions: int) -> None:
     if missed:
         reasons = "; ".join(f"region {number} was not surveyed: {why}" for number, why in missed)
         raise MissionFailed(reasons, passing=all(why.passing for _, why in missed))
-
-
-async def _stand_near(robot: Robot, journey: Journey, region: Region, point: Point) -> None:
-    try:
-        await journey.to(Spot(region.id, point))
-    except CutOff:
-        raise
-    except MissionFailed as failure:
-        # The region file knows nothing of furniture. The region's grid does, once the robot is inside.
-        grids, room = robot.service(Surveyor).grids, robot.config.robot.outline.outer_radius + _SPARE_ROOM
-        if region.depth(here := robot.pose.point) < room and (
-            inside := await robot.compute(step_inside, region, grids[region.id], here, room)
-        ):
-            await journey.to(Spot(region.id, inside))
-        instead = await robot.compute(standing_place, region, grids[region.id], point, room)
-        if instead is None:
-            raise
-        robot.log.warning("looking from another place", at=instead, why=str(failure))
-        await journey.to(Spot(region.id, instead))
-
-
-async def _look_around(robot: Robot, base: BaseControl, region: Region) -> None:
-    base.reason = f"looking around in {region}"
-    angle = robot.service(Surveyor).settings.look_angle
-    if not (await base.turn(angle) or await base.turn(-angle)):
-        x, y, _ = robot.pose
-        raise MissionFailed(f"could not turn to look around at ({x:.2f}, {y:.2f})")
 
 
 def _check_travel(host: Host, x: float, y: float, theta: float | None = None) -> None:
