@@ -40,7 +40,7 @@ class Coverage:
         _mark(self._seen, x / cell, y / cell, theta, fan.directions, distances / cell)
 
     def share(self) -> float:
-        return np.count_nonzero(self._seen & self.reachable) / max(np.count_nonzero(self.reachable), 1)
+        return float(self._seen[self.reachable].mean())
 
 
 @njit("void(b1[:, ::1], f8, f8, f8, f8[:, ::1], f8[::1])", cache=True, nogil=True)

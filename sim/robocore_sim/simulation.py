@@ -72,8 +72,8 @@ class Simulation(Simulator):
         self.reporters: list[Callable[[], dict[str, Any]]] = [self.rail.report] if self.rail else []
         """Each adds fields to the summary's `truth`."""
         self.coverage: Coverage | None = None
-        if settings.coverage and (solid := self.world.true_map()):
-            self.coverage = Coverage(solid, start.point, footprint.half_width)
+        if settings.coverage and (floor := self.world.true_map()):
+            self.coverage = Coverage(floor, start.point, footprint.half_width)
         self.time = 0.0
         self.powered = True
         """False while the battery is empty."""

@@ -9,7 +9,8 @@ import numpy as np
 from robocore import PROGRESS, SCAN, MissionFailed, Progress, Robot
 from robocore.controls import BaseControl
 from robocore.geometry import Point
-from robocore_missions.exploration.outlook import Outlook, Spent, Target, look_ahead
+from robocore_missions.exploration.outlook import Limits, Outlook, Spent, Target, look_ahead, still_worth
+from robocore_missions.exploration.trail import Trail
 from robocore_missions.navigation.navigator import Navigator
 from robocore_missions.navigation.terrain import Goal, Terrain
 from robocore_missions.navigation.trip import Trip
@@ -20,7 +21,8 @@ _SAME_VIEW, _SAME_TROUBLE = 0.4, 1.0
 """Metres round a place that was looked from, and round one that could not be reached."""
 _MAX_CHOICES = 8
 """Of viewpoints in one square metre. A frontier that comes and goes must not keep the robot out for ever."""
-_HOMING_ATTEMPTS = 3
+_HOMING_ATTEMPTS, _FAILURES_IN_A_ROW = 3, 5
+"""So many of the second in one place show that the trouble is with the robot, and not with its goals."""
 _BLIND = 0.2
 """Radians. A wider gap in the scan is filled by turning."""
 
@@ -30,17 +32,23 @@ class Explorer:
         self._robot, self._base, self._navigator = robot, base, robot.service(Navigator)
         self._radius, self._deadline = radius, robot.now + seconds
         start, self._slack = robot.pose, 0.7 * self._navigator.settings.tolerance
-        self._home = Goal(start.point, start.theta, self._slack, venture=False)
+        self._home = Goal(start.point, start.theta, self._slack, venture=False, been_there=True)
         self._target: Target | None = None
         self._looked: list[Spent] = []
         self._failed: list[Spent] = []
         self._may_retry = True
         self._choices: Counter[Point] = Counter()
         self._homing_failures = 0
+        self._failed_at: list[Point] = []
+        self._trail = Trail(robot)
+        self._traps: list[Point] = []
+        self.cut_short = ""
+        """Why it went home before all was seen, if it did."""
         self.outlook = Outlook(None, [], 0.0)
 
     async def run(self) -> None:
         """Ends at home, or raises `MissionFailed`."""
+        self._robot.spawn(self._trail.record())
         await self._look_round()
         at_home = False
         while True:
@@ -49,6 +57,8 @@ class Explorer:
             if goal is self._home and at_home:
                 return
             trip = Trip(self._robot, self._base, terrain, goal, quiet=True)
+            for trap in self._traps if self._target else ():
+                trip.router.sightings.mark(trap)
             failure = await self._steer(trip)
             at_home = trip.router.goal is self._home and not failure
             if failure:
@@ -61,20 +71,27 @@ class Explorer:
         driving, considered = self._robot.spawn(_attempt(trip)), trip.router.terrain
         while not (await asyncio.wait([driving], timeout=_POLL))[0]:
             terrain = await self._terrain()
-            if terrain is not considered:
+            if terrain is not considered and not self._on_course(terrain, trip):
                 considered, goal = terrain, await self._choose(terrain)
                 if goal != trip.router.goal and not driving.done():
                     trip.redirect(goal)
         return driving.result()
 
+    def _on_course(self, terrain: Terrain, trip: Trip) -> bool:
+        undisturbed = not trip.router.blocked and self._robot.now < self._deadline
+        return bool(undisturbed and self._target and still_worth(terrain, self._target))
+
     async def _terrain(self) -> Terrain:
         return await self._navigator.terrain(self._robot, self._home)
 
     async def _choose(self, terrain: Terrain) -> Goal:
-        robot, spent = self._robot, (*self._looked, *self._failed)
-        problem = terrain, robot.pose, self._target, spent, self._home.point, self._radius
+        robot = self._robot
+        limits = Limits(self._home.point, self._radius, (*self._looked, *self._failed), tuple(self._traps))
+        problem = terrain, robot.pose, self._target, limits
         self.outlook = await robot.compute(look_ahead, *problem, takes=self._navigator.settings.planning_time)
-        target = self.outlook.target if robot.now < self._deadline else None
+        if robot.now >= self._deadline:
+            self.cut_short = self.cut_short or "time ran out"
+        target = None if self.cut_short else self.outlook.target
         if not self.outlook.target and self._failed and self._may_retry:
             # Whoever stood in the way may have gone since.
             self._failed, self._may_retry = [], False
@@ -100,6 +117,11 @@ class Explorer:
     async def _note_failure(self, goal: Goal, failure: str) -> None:
         self._robot.log.warning("could not get there", why=failure)
         await self._base.brake()
+        here = self._robot.pose.point
+        if self._trail.cramped():
+            await self._trail.retreat(self._base)
+            if self._robot.pose.distance(here) > self._navigator.inflation.lethal / 2:
+                self._traps.append(here)
         if goal is self._home:
             self._homing_failures += 1
             if self._homing_failures == _HOMING_ATTEMPTS:
@@ -109,6 +131,10 @@ class Explorer:
             await asyncio.sleep(self._navigator.settings.patience)
         else:
             self._failed.append(Spent(goal.point, _SAME_TROUBLE, failure))
+            self._failed_at.append(here)
+            latest = self._failed_at[-_FAILURES_IN_A_ROW:]
+            if sum(math.dist(here, place) < _SAME_VIEW for place in latest) == _FAILURES_IN_A_ROW:
+                self.cut_short = f"the robot could not get on: {failure}"
 
     async def _look_round(self) -> None:
         """See all that can be seen from here, so that coming back is of no use."""

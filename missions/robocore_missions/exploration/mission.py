@@ -22,5 +22,5 @@ async def explore(robot: Robot, radius: Positive = 100.0, seconds: Positive | No
         explorer = Explorer(robot, base, radius, seconds or math.inf)
         await explorer.run()
     outlook = explorer.outlook
-    unreached = outlook.unreached(otherwise="time ran out")
+    unreached = outlook.unreached(otherwise=explorer.cut_short)
     return {"pose": robot.pose, "mapped_m2": round(outlook.seen, 1), "unreached": unreached}

@@ -1,6 +1,7 @@
 """What is left to see, and where to go next. Pure functions, fit for a worker thread."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import NDArray
 from robocore import Pose
 from robocore.geometry import FREE, Point, wrap
 from robocore_missions.navigation.growing import passable
-from robocore_missions.navigation.terrain import Terrain
+from robocore_missions.navigation.terrain import SQUEEZE_COST, Terrain
 from robocore_planners.exploration.frontiers import find_frontiers, frontier_cells
 from robocore_planners.exploration.viewpoints import travel_map, viewpoints
+from robocore_planners.grids.clearance import stamp_obstacles
 
 _SIGHT = 4.0
 """Metres from which a frontier is still looked at, if the robot can come no nearer."""
@@ -34,6 +36,16 @@ class Spent(NamedTuple):
     place: Point
     radius: float
     why: str
+
+
+class Limits(NamedTuple):
+    """Where the robot does not go."""
+
+    home: Point
+    radius: float
+    spent: tuple[Spent, ...]
+    traps: tuple[Point, ...]
+    """Gaps in which it has been wedged."""
 
 
 class Stretch(NamedTuple):
@@ -65,13 +77,11 @@ class Outlook(NamedTuple):
         ]
 
 
-def look_ahead(
-    terrain: Terrain, pose: Pose, current: Target | None, spent: tuple[Spent, ...], home: Point, radius: float
-) -> Outlook:
+def look_ahead(terrain: Terrain, pose: Pose, current: Target | None, limits: Limits) -> Outlook:
     """The `current` target stays for as long as it is worth it. After that comes the nearest."""
-    grid, unseen = terrain.grid, terrain.unseen
+    grid, unseen, (home, radius, spent, traps) = terrain.grid, terrain.unseen, limits
     assert unseen is not None
-    travel = travel_map(passable(terrain, pose.point), grid.cell(pose.point))
+    travel = _travel(terrain, pose.point, traps)
     frontiers = find_frontiers(unseen, terrain.clearance, grid.resolution)
     opaque = unseen | (terrain.clearance == 0)
     stands = viewpoints(frontiers.anchors, opaque, _price(terrain, travel), _SIGHT / grid.resolution)
@@ -90,9 +100,24 @@ def look_ahead(
         stretches.append(Stretch(target.frontier, length, group, obstacle))
         if not obstacle:
             choices.append((_effort(pose, target, float(travel[row, column]) * grid.resolution), target))
-    if not (current and _holds(terrain, travel, current) and not _spent_because(current.viewpoint, spent)):
+    if (
+        not (current and still_worth(terrain, current))
+        or math.isinf(travel[grid.cell(current.viewpoint)])
+        or _spent_because(current.viewpoint, spent)
+    ):
         current = min(choices)[1] if choices else None
-    return Outlook(current, stretches, np.count_nonzero(grid.cells == FREE) * grid.resolution**2)
+    return Outlook(current, stretches, int(np.count_nonzero(grid.cells == FREE)) * grid.resolution**2)
+
+
+def _travel(terrain: Terrain, start: Point, traps: tuple[Point, ...]) -> NDArray[np.float32]:
+    grid, tight = terrain.grid, terrain.inflation.tight
+    if traps:
+        terrain = replace(terrain, clearance=terrain.clearance.copy())
+        stamp_obstacles(
+            terrain.clearance, np.array([grid.cell(trap) for trap in traps]), grid.resolution, tight
+        )
+    toll = (terrain.clearance < tight) * np.uint8(SQUEEZE_COST) + np.uint8(1)
+    return travel_map(toll * passable(terrain, start), grid.cell(start))
 
 
 def _price(terrain: Terrain, travel: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -113,9 +138,10 @@ def _effort(pose: Pose, target: Target, metres: float) -> float:
     return metres + _TURN * abs(wrap(math.atan2(y - pose.y, x - pose.x) - pose.theta))
 
 
-def _holds(terrain: Terrain, travel: NDArray[np.float32], target: Target) -> bool:
+def still_worth(terrain: Terrain, target: Target) -> bool:
+    """Whether its frontier is still there, and its viewpoint still has room. This is cheap."""
     grid, cell = terrain.grid, terrain.grid.cell(target.viewpoint)
-    if not grid.contains(target.viewpoint) or math.isinf(travel[cell]):
+    if not grid.contains(target.viewpoint):
         return False
     assert terrain.unseen is not None
     window = terrain.window(target.frontier, _AROUND_ANCHOR)

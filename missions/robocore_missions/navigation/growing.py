@@ -1,10 +1,12 @@
 """Terrain from a map that is still being built, in which what is unknown may well be free."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point, Pose
-from robocore_missions.navigation.terrain import Terrain
+from robocore_missions.navigation.terrain import Clearance, Terrain
 from robocore_planners.exploration.frontiers import without_speckle
 from robocore_planners.grids.clearance import stamp_obstacles
 from robocore_planners.grids.costmap import Inflation, with_keep_out
@@ -15,17 +17,15 @@ _MARGIN = 2.0
 _MAX_CELLS = 16_000_000
 
 
-def survey_growing(known: Grid, goal: Point, keep_out: list[Floats], inflation: Inflation) -> Terrain | None:
-    """None if the goal is too far from the map."""
+def survey_growing(
+    known: Grid, goal: Point, keep_out: list[Floats], inflation: Inflation, last: Terrain | None
+) -> Terrain | None:
+    """None if the goal is too far from the map. What has not changed is taken from the `last` terrain."""
     source = _widened(known, goal)
     if source is None:
         return None
     grid = with_keep_out(refined(source, inflation.lethal / 6), keep_out)
-    # Such a map's walls are thin, so stamping them costs a tenth of a distance transform.
-    enough = inflation.comfort + inflation.tight / 2
-    clearance = np.full(grid.cells.shape, enough, dtype=np.float32)
-    walls = np.column_stack(np.divmod(np.flatnonzero(grid.cells == OCCUPIED), grid.cells.shape[1]))
-    stamp_obstacles(clearance, walls, grid.resolution, enough)
+    clearance = _clearance(grid, inflation.comfort + inflation.tight / 2, last)
     return Terrain(source, grid, clearance, inflation, unseen=without_speckle(grid.cells == UNKNOWN))
 
 
@@ -38,6 +38,27 @@ def passable(terrain: Terrain, start: Point) -> NDArray[np.bool_]:
     around, own = terrain.window(start, inflation.tight), clearance[terrain.grid.cell(start)]
     cells[around] |= (clearance[around] >= min(own, inflation.lethal)) & (clearance[around] > 0)
     return cells
+
+
+def _clearance(grid: Grid, enough: float, last: Terrain | None) -> Clearance:
+    """Up to `enough` metres. Such a map's walls are thin, so stamping them beats a distance transform."""
+    walls = grid.cells == OCCUPIED
+    if last and (last.grid.origin, last.clearance.shape) == (grid.origin, walls.shape):
+        clearance, changed = last.clearance.copy(), walls != (last.clearance == 0)
+        span = math.ceil(enough / grid.resolution) + 1
+        clearance[_around(changed, span)] = enough
+        nearby = _around(changed, 2 * span)
+    else:
+        clearance, nearby = np.full(walls.shape, enough, dtype=np.float32), (slice(0, None), slice(0, None))
+    cells = np.column_stack(np.divmod(np.flatnonzero(walls[nearby]), max(walls[nearby].shape[1], 1)))
+    stamp_obstacles(clearance, cells + [side.start for side in nearby], grid.resolution, enough)
+    return clearance
+
+
+def _around(marked: NDArray[np.bool_], span: int) -> tuple[slice, ...]:
+    """The window that holds the marked cells and `span` more on each side."""
+    lines = (np.flatnonzero(marked.any(axis=axis)) for axis in (1, 0))
+    return tuple(slice(max(at[0] - span, 0), at[-1] + span + 1) if len(at) else slice(0, 0) for at in lines)
 
 
 def _widened(known: Grid, goal: Point) -> Grid | None:

@@ -75,7 +75,10 @@ class Navigator(Service):
             if not (
                 known is self._made_from and last and max(map(abs, goal)) < 1e9 and last.grid.contains(goal)
             ):
-                problem, takes = (known, goal, self.keep_out, self.inflation), self.settings.planning_time / 2
+                problem, takes = (
+                    (known, goal, self.keep_out, self.inflation, last),
+                    self.settings.planning_time / 2,
+                )
                 self._terrain = await robot.compute(survey_growing, *problem, takes=takes)
                 self._made_from = known
             return self._terrain

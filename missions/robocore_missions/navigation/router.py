@@ -31,6 +31,8 @@ class Router:
         self._tasks: list[asyncio.Task[None]] = []
         self.plans = 0
         self.longest = 0.0
+        self.blocked = False
+        """Whether it is waiting for a way to open."""
         self._room: Floats = np.empty(0)
         self._pending: asyncio.Task[Way | NoWay] | None = None
         self._next_check = 0.0
@@ -80,6 +82,7 @@ class Router:
         deadline = None
         while isinstance(way := await self._plan(), NoWay):
             base.stop(f"waiting, because {way.reason}")
+            self.blocked = True
             if deadline is None:
                 self._robot.log.warning("no way through", why=way.reason)
                 deadline = self._robot.now + self._settings.patience
@@ -121,7 +124,7 @@ class Router:
     def _adopt(self, way: Way) -> None:
         self.route, self._room = RouteTracker(way.points), way.room
         self.route.update(self._robot.pose.point)
-        self.plans += 1
+        self.plans, self.blocked = self.plans + 1, False
         self.longest = max(self.longest, self.route.length)
         self._robot.publish(ROUTE, Route(way.points))
         self._robot.log.info("route planned", length_m=round(self.route.length, 1), plan=self.plans)

@@ -22,6 +22,8 @@ _RUN_IN = 1.0
 _ESCAPE_COST = 20.0
 _WORTH_A_DETOUR = 50.0
 """Metres that the robot goes round rather than squeeze past something that the map lacks."""
+SQUEEZE_COST = 10.0
+"""Added, on a growing map, where the robot cannot turn. Such a map is not exact enough to rely on there."""
 _UNSEEN_COST = 0.5
 """Added in space that a growing map does not know yet."""
 
@@ -33,6 +35,8 @@ class Goal(NamedTuple):
     """Metres by which it may be moved to find room."""
     venture: bool = True
     """Whether the way there may lead through space that a growing map does not know yet."""
+    been_there: bool = False
+    """If so, a way must exist, and gaps that the map makes a cell too narrow are tried if all else fails."""
 
     def __str__(self) -> str:
         return f"({self.point[0]:g}, {self.point[1]:g})"
@@ -85,7 +89,7 @@ def survey(source: Grid, keep_out: list[Floats], inflation: Inflation) -> Terrai
 def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
     """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks."""
     way = _find_way(terrain, obstacles, start, goal)
-    if isinstance(way, NoWay) and not goal.venture:
+    if isinstance(way, NoWay) and goal.been_there:
         # A growing map's walls thicken by a cell here and there. That must not lock the robot in.
         lenient = terrain.inflation._replace(lethal=terrain.inflation.lethal - terrain.grid.resolution)
         return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal)
@@ -137,6 +141,7 @@ def _search(
     ends = terrain.grid.cell(start), terrain.grid.cell(end)
     if terrain.unseen is None:
         return cost, astar(cost, *ends)
+    cost[terrain.clearance < terrain.inflation.tight] += SQUEEZE_COST
     known = np.where(terrain.unseen, np.float32(np.inf), cost)
     for point in (start, end):
         window = terrain.window(point, terrain.inflation.tight)

@@ -50,4 +50,4 @@ def find_frontiers(unseen: Mask, clearance: NDArray[np.float32], resolution: flo
     middles = np.column_stack([np.bincount(stretch, axis) / counts for axis in cells.T])
     off_middle = np.hypot(*(cells - middles[stretch]).T)
     best = np.lexsort((off_middle, -clearance.ravel()[flat], stretch))[counts.cumsum() - counts]
-    return Frontiers(cells[best], counts * resolution, groups[best])
+    return Frontiers(cells[best], counts.astype(np.float64) * resolution, groups[best])

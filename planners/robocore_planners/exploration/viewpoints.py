@@ -10,9 +10,12 @@ _RAYS = 180
 _DIAGONAL = math.sqrt(2)
 
 
-def travel_map(passable: NDArray[np.bool_], start: tuple[int, int]) -> NDArray[np.float32]:
-    """The length in cells of the shortest way to each cell, by the moves of A*; infinite without one."""
-    padded = np.pad(passable, 1)
+def travel_map(toll: NDArray[np.uint8], start: tuple[int, int]) -> NDArray[np.float32]:
+    """The cost of the cheapest way to each cell, by the moves of A*; infinite without one.
+
+    A step costs its length times the toll of the cell that it enters. A toll of 0 closes a cell.
+    """
+    padded = np.pad(toll, 1)
     travel = np.full(padded.shape, np.inf, dtype=np.float32)
     stride = padded.shape[1]
     _spread(padded.ravel(), travel.ravel(), stride, (start[0] + 1) * stride + start[1] + 1)
@@ -30,11 +33,11 @@ def viewpoints(
     return found
 
 
-@njit("void(b1[::1], f4[::1], i8, i8)", cache=True, nogil=True)
-def _spread(passable: NDArray[np.bool_], travel: NDArray[np.float32], stride: int, start: int) -> None:
+@njit("void(u1[::1], f4[::1], i8, i8)", cache=True, nogil=True)
+def _spread(toll: NDArray[np.uint8], travel: NDArray[np.float32], stride: int, start: int) -> None:
     """Label-correcting search with a ring queue, on a flat map (n,) whose border is closed."""
-    size = passable.sum() + 2
-    queue, queued = np.empty(size, np.int64), np.zeros(len(passable), np.bool_)
+    size = int(np.count_nonzero(toll)) + 2
+    queue, queued = np.empty(size, np.int64), np.zeros(len(toll), np.bool_)
     travel[start], queue[0], head, tail = 0.0, start, 0, 1
     while head != tail:
         cell = queue[head]
@@ -42,11 +45,11 @@ def _spread(passable: NDArray[np.bool_], travel: NDArray[np.float32], stride: in
         for down in (-stride, 0, stride):
             for right in (-1, 0, 1):
                 near = cell + down + right
-                total = np.float32(travel[cell] + (_DIAGONAL if down and right else 1.0))
+                total = np.float32(travel[cell] + toll[near] * (_DIAGONAL if down and right else 1.0))
                 # The hundredth spares the queue from corrections that are mere rounding.
-                if not (passable[near] and total < travel[near] - 0.01):
+                if not (toll[near] and total < travel[near] - 0.01):
                     continue
-                if down and right and not (passable[cell + down] and passable[cell + right]):
+                if down and right and not (toll[cell + down] and toll[cell + right]):
                     continue
                 travel[near] = total
                 if not queued[near]:
