@@ -48,7 +48,9 @@ def assert_at(truth, x, y, theta):
 
 
 async def test_the_example_floor_is_surveyed_on_drifting_odometry_and_then_crossed(simulate):
-    sim = await simulate(config="builtin:survey.yaml", set={"start": [-4.5, 0, 2.0]})
+    # It starts in the porch, outside every region. benchmarks/survey.py runs with the turns and every beam.
+    quicker = {"survey.look_angle": 0, "devices.lidar.beams": 360}
+    sim = await simulate(config="builtin:survey.yaml", set={"start": [-4.5, 0, 2.0], **quicker})
     assert (await sim.do("SURVEY(); TRAVEL(1.5, -1.5, 1.57)")).outcome == "succeeded"
     result = sim.summary()["result"]
     assert (result["surveyed"], result["way"]) == ([1, 2, 3, 5, 4], [4, 1])
