@@ -16,5 +16,9 @@ devices:
   lidar: {driver: ld06, port: /dev/ttyUSB0}
   bumper: false
   battery: false
-  tracker: false  # So the pose is odometry's alone, and drifts.
+  tracker: false
   map: false      # Yours goes here: {driver: map_file, file: map.yaml}
+
+behaviours:
+  localise: false
+  mcl:  # Localises by laser once there is a map. Until then the pose is odometry's alone, and drifts.

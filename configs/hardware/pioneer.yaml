@@ -7,5 +7,9 @@ devices:
   lidar: {driver: hokuyo, port: /dev/ttyACM0, mount: [0.2, 0, 0]}
   bumper: false   # The base reports these two.
   battery: false
-  tracker: false  # So the pose is odometry's alone, and drifts.
+  tracker: false
   map: false      # Yours goes here: {driver: map_file, file: map.yaml}
+
+behaviours:
+  localise: false
+  mcl:  # Localises by laser once there is a map. Until then the pose is odometry's alone, and drifts.

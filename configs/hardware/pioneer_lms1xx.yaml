@@ -11,5 +11,9 @@ devices:
     # no_echo: clear              # Needed in open space. The page says what it risks.
   bumper: false   # The base reports these two.
   battery: false
-  tracker: false  # So the pose is odometry's alone, and drifts.
+  tracker: false
   map: false      # Yours goes here: {driver: map_file, file: map.yaml}
+
+behaviours:
+  localise: false
+  mcl:  # Localises by laser once there is a map. Until then the pose is odometry's alone, and drifts.

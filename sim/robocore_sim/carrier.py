@@ -6,9 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from robocore.errors import DeviceError
-from robocore.geometry import Footprint, Point, Pose
+from robocore.geometry import STILL, Footprint, Point, Pose
 from robocore_planners.grids.clearance import clearance_map
 from robocore_sim.faults import DeviceFaults, FaultKind
+from robocore_sim.motors import Motors
 from robocore_sim.simulation import Simulation
 
 CARRIED_FAULT = {"carried": FaultKind((0, 1000), lasts=False)}
@@ -18,7 +19,10 @@ _DIRECTIONS = 3600
 
 
 class Carrier:
-    def __init__(self, simulation: Simulation, faults: DeviceFaults, random: np.random.Generator) -> None:
+    def __init__(
+        self, simulation: Simulation, motors: Motors, faults: DeviceFaults, random: np.random.Generator
+    ) -> None:
+        self._motors = motors
         self._simulation, self._faults, self._random = simulation, faults, random
         self._radius = simulation.host.config.robot.outline.outer_radius + _ROOM
 
@@ -26,6 +30,7 @@ class Carrier:
         if (metres := self._faults.take("carried")) is not None:
             place = self._place(metres)
             self._simulation.body.put_down(Pose(*place, self._random.uniform(-math.pi, math.pi)))
+            self._motors.twist = STILL  # Whoever carried it took its momentum.
         return math.inf
 
     def step(self, now: float, seconds: float) -> None:

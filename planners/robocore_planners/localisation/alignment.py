@@ -18,12 +18,15 @@ _THICKEST = 0.25
 """Metres that a reading is followed back along its beam, to the face of a wall that it has overshot."""
 
 
-def align(field: Field, view: View, guess: Pose, covariance: Floats, reach: float) -> Pose:
-    """The best pose near a guess with a covariance (3, 3). Walls draw readings from about `reach` metres."""
-    x, y, theta = _align(
+def align(field: Field, view: View, guess: Pose, covariance: Floats, reach: float) -> tuple[Pose, Floats]:
+    """The best pose near a guess with a covariance (3, 3), and its own covariance.
+
+    Walls draw readings from about `reach` metres.
+    """
+    x, y, theta, after = _align(
         field.distances, field.resolution, view.points, *view.mount.point, *guess, covariance, reach
     )
-    return Pose(x, y, wrap(theta))
+    return Pose(x, y, wrap(theta)), after
 
 
 @njit("UniTuple(float64, 3)(float32[:, ::1], float64, float64, float64)", cache=True, nogil=True)
@@ -51,8 +54,8 @@ def _invert(matrix: Floats, inverse: Floats) -> None:
 
 
 @njit(
-    "UniTuple(float64, 3)(float32[:, ::1], float64, float64[:, ::1], float64, float64,"
-    " float64, float64, float64, float64[:, ::1], float64)",
+    "Tuple((float64, float64, float64, float64[:, ::1]))(float32[:, ::1], float64, float64[:, ::1], float64,"
+    " float64, float64, float64, float64, float64[:, ::1], float64)",
     cache=True,
     nogil=True,
 )
@@ -67,7 +70,7 @@ def _align(
     theta: float,
     covariance: Floats,
     reach: float,
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, Floats]:
     """Gauss-Newton on the distances (H, W) of points (n, 2), with a Geman-McClure loss that narrows."""
     prior, hessian, inverse = np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3))
     _invert(covariance, prior)
@@ -106,4 +109,4 @@ def _align(
         for j in range(3):
             moved[j] -= inverse[j, 0] * slope[0] + inverse[j, 1] * slope[1] + inverse[j, 2] * slope[2]
         reach *= 0.7
-    return x + moved[0], y + moved[1], theta + moved[2]
+    return x + moved[0], y + moved[1], theta + moved[2], inverse

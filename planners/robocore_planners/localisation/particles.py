@@ -16,12 +16,16 @@ _PER_BIN, _BIN, _BIN_ANGLE = 10, 0.15, 0.1
 """Particles for each bin of so many metres and radians that the cloud covers."""
 _SHIFT_PER_METRE, _SHIFT_PER_RADIAN, _TURN_PER_METRE, _TURN_PER_RADIAN = 0.06, 0.03, 0.04, 0.06
 """Odometry's standard errors after one metre or radian, in any direction. They grow with its root."""
+_STEADY_ERROR = 0.01
+"""The share of the distance by which odometry is steadily wrong. That does not average out."""
 _LEAST_SHIFT, _LEAST_TURN = 0.005, 0.003
 """The same for an update without motion, since a robot can be nudged."""
 _HIT_SIGMA, _OUTLIER = 0.08, 2.5
 """The likelihood field's width in metres, and the most that one reading can cost in log-likelihood."""
 _POINTS, _INDEPENDENCE = 40, 0.3
 """The readings that weigh a particle, and what each is worth, given that their errors are alike."""
+_SIGNIFICANT, _MAX_REACH, _CORRIDOR = 3.0, 0.2, 6.0
+"""Standard errors that are no chance, the most metres that a wall draws a reading, and a variance ratio."""
 _SLACK = np.diag([0.04, 0.04, 0.02]) ** 2
 """Added to the cloud's covariance, so that a tight cloud does not hold the alignment back."""
 
@@ -35,8 +39,10 @@ class ParticleFilter:
         """Starts round a pose, with standard deviations in metres and radians."""
         self._field, self._random = field, random
         self.pose = pose
-        self.spread = shift
-        """The standard deviation of the position along its least certain direction, in metres."""
+        self.spread, self.axis = shift, 0.0
+        """The position's standard deviation in metres along its least certain direction, and that angle."""
+        self.in_corridor = False
+        """True if the last view said much less along that direction than across it."""
         self.particles: Floats = np.add(pose, random.standard_normal((MOST, 3)) * (shift, shift, turn))
         """(n, 3). Headings are not wrapped one by one, so that they can be averaged."""
 
@@ -48,12 +54,18 @@ class ParticleFilter:
         field, particles = self._field, self.particles
         _move(particles, *step, shift, turn, self._random.standard_normal(particles.shape))
         weights = _weigh(field.distances, field.resolution, particles, view.points)
-        x, y, theta, covariance, spread, count = _moments(particles, weights)
-        self.pose = align(field, view, Pose(x, y, theta), covariance + _SLACK, min(spread, 0.1))
-        self.spread = spread
-        # The cloud follows the aligned pose, which knows more than so few particles can.
-        offset = self.pose.x - x, self.pose.y - y, self.pose.theta - theta
-        self.particles = _resample(particles, weights, count, self._random.random(), *offset)
+        x, y, theta, covariance, axis, variance, count = _moments(particles, weights)
+        self.axis = axis
+        reach = min(math.sqrt(variance), _MAX_REACH)
+        self.pose, after = align(field, view, Pose(x, y, theta), covariance + _SLACK, reach)
+        # Resampling shrinks a cloud by chance, also along a corridor, where the laser has told it nothing.
+        # So its length is set by what the alignment learnt in that direction.
+        cos, sin = math.cos(axis), math.sin(axis)
+        left = cos * cos * after[0, 0] + 2 * cos * sin * after[0, 1] + sin * sin * after[1, 1]
+        self.in_corridor = left > _CORRIDOR * (after[0, 0] + after[1, 1] - left)
+        self.spread = math.sqrt(variance * left / (variance + _SLACK[0, 0])) + _STEADY_ERROR * metres
+        phase, noise = self._random.random(), self._random.standard_normal(count)
+        self.particles = _resample(particles, weights, phase, noise, *self.pose, axis, self.spread)
 
 
 @njit(
@@ -97,42 +109,74 @@ def _weigh(distances: NDArray[np.float32], cell: float, particles: Floats, point
 
 
 @njit(
-    "Tuple((float64, float64, float64, float64[:, ::1], float64, int64))(float64[:, ::1], float64[::1])",
+    "Tuple((float64, float64, float64, float64[:, ::1], float64, float64, int64))"
+    "(float64[:, ::1], float64[::1])",
     cache=True,
     nogil=True,
 )
-def _moments(particles: Floats, weights: Floats) -> tuple[float, float, float, Floats, float, int]:
-    """Of particles (n, 3): the mean, the covariance (3, 3), the spread, and how many that calls for."""
-    mean, covariance = np.zeros(3), np.zeros((3, 3))
-    for i in range(len(particles)):
+def _moments(particles: Floats, weights: Floats) -> tuple[float, float, float, Floats, float, float, int]:
+    """The weighted mean of particles (n, 3), and then what holds for the cloud before it is weighed.
+
+    That is its covariance (3, 3), its long axis's angle and variance, and how many particles it calls for.
+    """
+    count = len(particles)
+    centre, mean, covariance = np.zeros(3), np.zeros(3), np.zeros((3, 3))
+    for i in range(count):
         for j in range(3):
+            centre[j] += particles[i, j] / count
             mean[j] += weights[i] * particles[i, j]
-    for i in range(len(particles)):
+    for i in range(count):
         for j in range(3):
             for k in range(3):
-                covariance[j, k] += weights[i] * (particles[i, j] - mean[j]) * (particles[i, k] - mean[k])
+                covariance[j, k] += (particles[i, j] - centre[j]) * (particles[i, k] - centre[k]) / count
     middle = (covariance[0, 0] + covariance[1, 1]) / 2
     apart = math.hypot(covariance[0, 0] - middle, covariance[0, 1])
+    axis = math.atan2(covariance[0, 1], covariance[0, 0] - middle) / 2
     long, short = math.sqrt(middle + apart), math.sqrt(max(middle - apart, 0.0))
+    # A shift along that axis which chance explains would only make the pose wander.
+    along = (mean[0] - centre[0]) * math.cos(axis) + (mean[1] - centre[1]) * math.sin(axis)
+    if along**2 < _SIGNIFICANT**2 * long**2 * ((weights**2).sum() - 1 / count):
+        mean[0] -= along * math.cos(axis)
+        mean[1] -= along * math.sin(axis)
     bins = (1 + 4 * long / _BIN) * (1 + 4 * short / _BIN) * (1 + 4 * math.sqrt(covariance[2, 2]) / _BIN_ANGLE)
-    return mean[0], mean[1], mean[2], covariance, long, int(min(max(_PER_BIN * bins, FEWEST), MOST))
+    return mean[0], mean[1], mean[2], covariance, axis, long**2, int(min(max(_PER_BIN * bins, FEWEST), MOST))
 
 
 @njit(
-    "float64[:, ::1](float64[:, ::1], float64[::1], int64, float64, float64, float64, float64)",
+    "float64[:, ::1](float64[:, ::1], float64[::1], float64, float64[::1], float64, float64, float64,"
+    " float64, float64)",
     cache=True,
     nogil=True,
 )
 def _resample(
-    particles: Floats, weights: Floats, count: int, phase: float, dx: float, dy: float, turn: float
+    particles: Floats,
+    weights: Floats,
+    phase: float,
+    noise: Floats,
+    x: float,
+    y: float,
+    theta: float,
+    axis: float,
+    spread: float,
 ) -> Floats:
-    """Systematic resampling of particles (n, 3) into (count, 3), all moved by one offset."""
-    drawn = np.empty((count, 3))
+    """Systematic resampling of particles (n, 3) into (m, 3), one for each of standard normal noise (m,).
+
+    They are centred on a pose, and given a standard deviation along an axis.
+    """
+    drawn = np.empty((len(noise), 3))
     source, passed = 0, weights[0]
-    for i in range(count):
-        while passed < (i + phase) / count and source < len(weights) - 1:
+    for i in range(len(drawn)):
+        while passed < (i + phase) / len(drawn) and source < len(weights) - 1:
             source += 1
             passed += weights[source]
-        drawn[i, 0], drawn[i, 1] = particles[source, 0] + dx, particles[source, 1] + dy
-        drawn[i, 2] = particles[source, 2] + turn
+        for j in range(3):
+            drawn[i, j] = particles[source, j]
+    for j, centre in enumerate((x, y, theta)):
+        drawn[:, j] += centre - drawn[:, j].mean()
+    cos, sin = math.cos(axis), math.sin(axis)
+    along = (drawn[:, 0] - x) * cos + (drawn[:, 1] - y) * sin
+    wanted = along + (noise - noise.mean()) * math.sqrt(max(spread**2 - along.var(), 0.0) + _LEAST_SHIFT**2)
+    change = wanted * (spread / wanted.std()) - along
+    drawn[:, 0] += change * cos
+    drawn[:, 1] += change * sin
     return drawn

@@ -23,6 +23,8 @@ _SHORTLIST, _CANDIDATES = 10_000, 400
 _SAME_PLACE, _SAME_HEADING = 0.4, 0.25
 _ROUGH = np.diag([0.3, 0.3, 0.1]) ** 2
 _NO_VERDICT = 0.5
+_HOPELESS = 0.35
+"""A new pose that agrees so much less with the newest view than the best is not followed back."""
 
 
 class Candidate(NamedTuple):
@@ -41,8 +43,13 @@ def search(field: Field, views: Sequence[View], hints: Sequence[Pose] = ()) -> l
 
     `hints` are tried beside what the lattice finds.
     """
-    found = [_trace(field, views, pose) for pose in [*hints, *_rough_poses(field, views[-1])]]
-    found.sort(key=lambda candidate: candidate.misfit)
+    fresh = _ranked([_trace(field, views[-1:], pose) for pose in _rough_poses(field, views[-1])])
+    hopeful = [each.pose for each in fresh if each.misfit < fresh[0].misfit + _HOPELESS]
+    return _ranked([_trace(field, views, pose) for pose in [*hints, *hopeful]])
+
+
+def _ranked(found: list[Candidate]) -> list[Candidate]:
+    found = sorted(found, key=lambda candidate: candidate.misfit)
     poses = np.array([candidate.pose for candidate in found]).reshape(-1, 3)
     return [found[index] for index in _distinct(poses, len(found))]
 
@@ -55,7 +62,7 @@ def _trace(field: Field, views: Sequence[View], guess: Pose) -> Candidate:
     """Follow a guess back along the robot's track, aligning it at every view."""
     poses, agreements, later = [], [], views[-1]
     for view in reversed(views):
-        guess = align(field, view, guess.compose(later.odometry.relative(view.odometry)), _ROUGH, _BLUR)
+        guess, _ = align(field, view, guess.compose(later.odometry.relative(view.odometry)), _ROUGH, _BLUR)
         verdict, later = agreement(field, view, guess), view
         poses.append(guess)
         agreements.append(_NO_VERDICT if verdict is None else verdict)

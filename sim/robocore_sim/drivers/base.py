@@ -40,10 +40,8 @@ class SimDifferential(SimSensor[Odometry], Base):
         if any(isinstance(part, Motors) for part in self.simulation.parts):
             raise BadSetting("the simulated robot already has a base")
         self._motors = Motors(settings, self.simulation, self.faults, self.random.spawn(1)[0])
-        self.simulation.parts += [
-            Carrier(self.simulation, self.faults, self.random.spawn(1)[0]),
-            self._motors,
-        ]
+        carrier = Carrier(self.simulation, self._motors, self.faults, self.random.spawn(1)[0])
+        self.simulation.parts += [carrier, self._motors]
         self._pose = ORIGIN
         self._counted = (ORIGIN, 0.0, 0.0)
 
