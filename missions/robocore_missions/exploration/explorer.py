@@ -23,6 +23,10 @@ _MAX_CHOICES = 8
 """Of viewpoints in one square metre. A frontier that comes and goes must not keep the robot out for ever."""
 _HOMING_ATTEMPTS, _FAILURES_IN_A_ROW = 3, 5
 """So many of the second in one place show that the trouble is with the robot, and not with its goals."""
+_RECOVERIES = 2
+"""At most, on the way to a frontier. Backing out along the trail does better than more of them."""
+_MAX_EXCUSED = 30
+"""Failures that are put down to a gap, and not to the goal."""
 _BLIND = 0.2
 """Radians. A wider gap in the scan is filled by turning."""
 
@@ -57,8 +61,10 @@ class Explorer:
             if goal is self._home and at_home:
                 return
             trip = Trip(self._robot, self._base, terrain, goal, quiet=True)
-            for trap in self._traps if self._target else ():
-                trip.router.sightings.mark(trap)
+            if self._target:
+                trip.max_recoveries = min(trip.max_recoveries, _RECOVERIES)
+                for trap in self._traps:
+                    trip.router.sightings.mark(trap)
             failure = await self._steer(trip)
             at_home = trip.router.goal is self._home and not failure
             if failure:
@@ -122,6 +128,8 @@ class Explorer:
             await self._trail.retreat(self._base)
             if self._robot.pose.distance(here) > self._navigator.inflation.lethal / 2:
                 self._traps.append(here)
+                if len(self._traps) <= _MAX_EXCUSED:
+                    return  # The gap was to blame, and there may be another way.
         if goal is self._home:
             self._homing_failures += 1
             if self._homing_failures == _HOMING_ATTEMPTS:

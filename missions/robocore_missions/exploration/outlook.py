@@ -123,7 +123,12 @@ def _travel(terrain: Terrain, start: Point, traps: tuple[Point, ...]) -> NDArray
 def _price(terrain: Terrain, travel: NDArray[np.float32]) -> NDArray[np.float32]:
     """Of standing in each cell, in cells. The robot goes nowhere that it could not turn round in."""
     inflation, price = terrain.inflation, np.full(travel.shape, np.inf, dtype=np.float32)
-    allowed = np.isfinite(travel) & (terrain.clearance >= inflation.tight)
+    assert terrain.unseen is not None
+    # A frontier may prove to be the back of a cupboard, so there must be room short of it too.
+    room, edge = terrain.clearance.copy(), np.flatnonzero(frontier_cells(terrain.unseen, terrain.clearance))
+    cells = np.column_stack(np.divmod(edge, room.shape[1]))
+    stamp_obstacles(room, cells, terrain.grid.resolution, inflation.tight)
+    allowed = np.isfinite(travel) & (room >= inflation.tight)
     lacking = np.maximum((inflation.tight + inflation.comfort) / 2 - terrain.clearance[allowed], 0)
     price[allowed] = _CRAMPED * lacking / terrain.grid.resolution
     return price

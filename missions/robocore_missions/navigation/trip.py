@@ -30,6 +30,7 @@ class Trip:
         self.router = Router(robot, terrain, goal)
         self._follower = VfhFollower(robot.config, self._settings, terrain)
         self._odometer_at_start = robot.odometry.distance
+        self.max_recoveries = self._settings.recoveries
         self._attempts = 0
         self._stuck_at: list[Pose] = []
         self._crumbs: deque[Pose] = deque(maxlen=30)
@@ -116,7 +117,7 @@ class Trip:
         robot, base, pose = self._robot, self._base, self._robot.pose
         why = hindrance or "the wheels are commanded, but the robot does not get on"
         before = sum(pose.distance(place) < _SAME_PLACE for place in self._stuck_at)
-        if before >= self._settings.recoveries:
+        if before >= self.max_recoveries:
             raise MissionFailed(f"stuck at ({pose.x:.2f}, {pose.y:.2f}) after {before} recoveries: {why}")
         self._stuck_at.append(pose)
         robot.log.warning("stuck", why=why, recovery=before + 1)
