@@ -11,7 +11,7 @@ class Joints(NamedTuple):
     shoulder: float
     """0 with the arm level, and positive upwards."""
     wrist: float
-    """Against the arm, in the same sense. The magnet faces straight down when this is `-shoulder`."""
+    """Against the arm, in the same sense. The hand is level, and the magnet faces ahead, at `-shoulder`."""
 
 
 class Magnet(NamedTuple):
