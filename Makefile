@@ -35,9 +35,13 @@ bench: install
 	$(BIN)/python benchmarks/latency.py
 	$(BIN)/python benchmarks/flood.py
 	$(BIN)/python benchmarks/movingai.py
+	$(BIN)/python benchmarks/slam.py
 
 sweep: install
 	$(BIN)/python benchmarks/navigation.py
+	$(BIN)/python benchmarks/carried.py
+	$(BIN)/python benchmarks/explore.py
+	$(BIN)/python benchmarks/survey.py
 
 patrols: install
 	$(BIN)/python benchmarks/patrols.py

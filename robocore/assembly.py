@@ -99,6 +99,9 @@ class Assembly:
     def driver_types(self) -> dict[str, type[Driver]]:
         return self._driver_types
 
+    def provides(self, key: Key[Any]) -> bool:
+        return bool(self.publishers(key)) or any(key in entry.behaviour.writes for entry in self.behaviours)
+
     def publishers(self, key: Key[Any]) -> list[str]:
         return [name for name, driver in self._driver_types.items() if key in driver.publishes]
 
@@ -113,13 +116,12 @@ class Assembly:
 
     def require(self, needs: Iterable[Need]) -> None:
         """Start the services among `needs`, and raise `BadSetting` for whatever else this robot lacks."""
-        written = [key for entry in self.behaviours for key in entry.behaviour.writes]
         for need in needs:
             if isinstance(need, type):
                 self.service(need)
             elif isinstance(need, str) and need not in self.actuators:
                 raise BadSetting(f"needs the actuator '{need}', which no device in this config is")
-            elif isinstance(need, Key) and need not in written and not self.publishers(need):
+            elif isinstance(need, Key) and not self.provides(need):
                 raise BadSetting(f"needs '{need.name}', which no device or behaviour in this config provides")
 
     def load_plan(self, text: str, place: Place) -> Plan:

@@ -46,11 +46,20 @@ class MissionFailed(RobocoreError):
     """A mission cannot reach its end. The message is the reason that the operator reads.
 
     `passing` says that time may mend it, as it does a low battery, so that a scheduled plan is tried again.
+    `result` is what the mission had found by then, for the summary.
     """
 
-    def __init__(self, reason: str, *, by: str = "", reading: str = "", passing: bool = False) -> None:
+    def __init__(
+        self,
+        reason: str,
+        *,
+        by: str = "",
+        reading: str = "",
+        passing: bool = False,
+        result: dict[str, object] | None = None,
+    ) -> None:
         super().__init__(reason)
-        self.by, self.reading, self.passing = by, reading, passing
+        self.by, self.reading, self.passing, self.result = by, reading, passing, result or {}
 
 
 class MissionAborted(MissionFailed):

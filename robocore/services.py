@@ -52,6 +52,9 @@ class Host(Protocol):
     def publishers(self, key: Key[Any]) -> list[str]:
         """The devices that publish a key."""
 
+    def provides(self, key: Key[Any]) -> bool:
+        """True if a device publishes a key, or a behaviour writes it."""
+
     def driver_types(self) -> dict[str, type[Any]]:
         """The class of each device's driver, by device name."""
 

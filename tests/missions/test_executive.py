@@ -316,3 +316,13 @@ def test_a_run_can_be_given_a_length(flags, outcome):
     run = robocore("run", "--config", "builtin:robots/pioneer.yaml", "--for", 3, "--json", *flags)
     assert (run.json["outcome"], run.json["time_s"]) == (outcome, 3)
     assert [step["outcome"] for step in run.json["steps"]] == ["aborted"] * bool(flags)
+
+
+async def test_a_failed_mission_still_gives_what_it_had_found(simulate):
+    @mission()
+    async def count(robot):
+        raise MissionFailed("ran out", result={"counted": 3})
+
+    sim = await simulate(count)
+    assert (await sim.do("COUNT()")).outcome == "failed"
+    assert sim.summary()["result"] == {"counted": 3}

@@ -117,6 +117,7 @@ class Execution:
             who = f"mission {step.call.name}"
             self._robot.fault(error, who)
             cause = MissionFailed(describe(who, error))
+        self.result |= cause.result
         if step.state == "running":
             self.interrupt(step, cause)
 

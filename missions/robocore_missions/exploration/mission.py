@@ -20,7 +20,15 @@ async def explore(robot: Robot, radius: Positive = 100.0, seconds: Positive | No
     await robot.board.until(POSE, lambda _: True)
     async with robot.base.claim(reason="exploring") as base:
         explorer = Explorer(robot, base, radius, seconds or math.inf)
-        await explorer.run()
+        try:
+            await explorer.run()
+        except MissionFailed as failure:
+            failure.result |= _findings(robot, explorer)
+            raise
+    return _findings(robot, explorer)
+
+
+def _findings(robot: Robot, explorer: Explorer) -> dict[str, Any]:
     outlook = explorer.outlook
     unreached = outlook.unreached(otherwise=explorer.cut_short)
     return {"pose": robot.pose, "mapped_m2": round(outlook.seen, 1), "unreached": unreached}

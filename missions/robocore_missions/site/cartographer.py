@@ -88,10 +88,10 @@ class Cartographer(Service):
         self._changed.set()
 
     async def prepare(self, robot: Robot) -> None:
-        """A device's map is kept; without one, the kept map is the robot's."""
+        """A device's map is kept; where nothing else gives a map, the kept one is the robot's."""
         if known := robot.board.get(MAP):
             self.put(GRID, known)
-        elif not self.host.publishers(MAP) and (kept := self.get(GRID)):
+        elif not self.host.provides(MAP) and (kept := self.get(GRID)):
             robot.publish(MAP, kept)
 
     async def run(self, robot: Robot) -> None:

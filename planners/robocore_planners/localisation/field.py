@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robocore.geometry import Grid, Pose
-from robocore.geometry.grid import FREE, OCCUPIED, UNKNOWN
+from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Grid, Pose
 from robocore_planners.grids.clearance import clearance_map
 
 _RIM = 0.4

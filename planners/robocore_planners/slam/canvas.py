@@ -17,7 +17,8 @@ _PASSES_A_HIT = 4
 """A cell is occupied if it stopped more than one beam in five. Beams that graze a wall must not erase it."""
 _DEEPER = 0.3
 """Cells. Otherwise noise puts a second layer in front of every wall, and doors shrink."""
-_BORDER, _SPARE = 10, 128
+_LONGEST_GRAZE, _BORDER, _SPARE = 20.0, 10, 128
+"""Cells."""
 _MAX_CELLS = 60_000_000
 
 
@@ -59,7 +60,7 @@ class Canvas:
         ends = laser + Pose(theta=pose.theta).transform(sweep.directions()[told]) * lengths[:, None]
         middle = np.array(pose.point) / size
         self._cover(np.vstack([ends, laser, middle - self._body, middle + self._body]))
-        _count(self._counts, *self._corner, laser, ends, hit, middle, self._body, sign)
+        _count(self._counts, self._corner[0], self._corner[1], laser, ends, hit, middle, self._body, sign)
 
     def _cover(self, points: Floats) -> None:
         self._low = np.minimum(self._low, np.floor(points.min(axis=0)).astype(np.int64) - _BORDER)
@@ -80,6 +81,19 @@ class Canvas:
         (left, bottom), self._corner = corner - low, low
         self._counts = np.zeros((height, width, 2), dtype=np.int32)
         self._counts[bottom : bottom + old.shape[0], left : left + old.shape[1]] = old
+
+
+@njit("float64(float64[::1], float64[:, ::1], boolean[::1], int64)", cache=True, nogil=True)
+def _grazed(laser: Floats, ends: Floats, hit: NDArray[np.bool_], i: int) -> float:
+    """For how many cells before its end a beam runs within the wall's own cells, judged by its neighbours."""
+    dx, dy, steepest = ends[i, 0] - laser[0], ends[i, 1] - laser[1], 0.0
+    for j in (i - 1, i + 1):
+        if 0 <= j < len(ends) and hit[i] and hit[j]:
+            ax, ay = ends[j, 0] - ends[i, 0], ends[j, 1] - ends[i, 1]
+            steepest = max(
+                steepest, abs(dx * ay - dy * ax) / (math.hypot(dx, dy) * math.hypot(ax, ay) + 1e-9)
+            )
+    return min(1 / steepest - 1, _LONGEST_GRAZE) if steepest else 0.0
 
 
 @njit(
@@ -104,7 +118,7 @@ def _count(
         dx, dy = ends[i, 0] - laser[0], ends[i, 1] - laser[1]
         length = max(abs(dx), abs(dy), 1.0)
         dx, dy, last_x, last_y = dx / length, dy / length, math.floor(ends[i, 0]), math.floor(ends[i, 1])
-        for k in range(math.ceil(length)):
+        for k in range(math.ceil(length - _grazed(laser, ends, hit, i))):
             x, y = math.floor(laser[0] + k * dx), math.floor(laser[1] + k * dy)
             if x != last_x or y != last_y:
                 counts[y - bottom, x - left, 0] += sign
@@ -118,9 +132,9 @@ def _count(
 @njit("int8[:, ::1](int32[:, :, :])", cache=True, nogil=True)
 def _occupancy(counts: Counts) -> NDArray[np.int8]:
     """Cells (H, W) from passes and hits (H, W, 2)."""
-    cells = np.empty(counts.shape[:2], dtype=np.int8)
-    for row in range(cells.shape[0]):
-        for column in range(cells.shape[1]):
+    cells = np.empty((counts.shape[0], counts.shape[1]), dtype=np.int8)
+    for row in range(counts.shape[0]):
+        for column in range(counts.shape[1]):
             passes, hits = counts[row, column, 0], counts[row, column, 1]
             cells[row, column] = OCCUPIED if _PASSES_A_HIT * hits > passes else FREE if passes else UNKNOWN
     return cells

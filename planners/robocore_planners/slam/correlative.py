@@ -31,14 +31,15 @@ class Found(NamedTuple):
 
 
 class Field:
-    """How well a point agrees with some sweeps, at each place, and the most that it can within each square."""
+    """How well a point agrees with some sweeps, at each place, and at best within each square."""
 
-    def __init__(self, rays: Floats) -> None:
-        """`rays` (n, 4): x and y of what was hit, and of the laser that hit it."""
+    def __init__(self, rays: Floats, hits: int) -> None:
+        """`rays` (n, 4): x and y of each end and of its laser. The first `hits` end on something."""
         corners = rays.reshape(-1, 2)
         self._corner = corners.min(axis=0) - _MARGIN * _CELL
         width, height = ((corners.max(axis=0) - self._corner) / _CELL).astype(int) + _MARGIN
-        self._levels = _pyramid((rays - np.tile(self._corner, 2)) / _CELL, height, width)
+        cells = np.ascontiguousarray((rays - np.tile(self._corner, 2)) / _CELL)
+        self._levels = _pyramid(cells, hits, height, width)
 
     def search(
         self, points: Floats, centre: Pose, window: Window, least: float, apart_from: Pose | None = None
@@ -74,8 +75,8 @@ class Field:
         return float(np.mean(scores < _UNSEEN / 2))
 
 
-@njit("uint8[:, :, ::1](float64[:, ::1], int64, int64)", cache=True, nogil=True)
-def _pyramid(rays: Floats, height: int, width: int) -> Scores:
+@njit("uint8[:, :, ::1](float64[:, ::1], int64, int64, int64)", cache=True, nogil=True)
+def _pyramid(rays: Floats, hits: int, height: int, width: int) -> Scores:
     """Scores (levels, H, W) from rays (n, 4) in cells. Level k holds the maximum over 2^k cells each way."""
     levels = np.full((_LEVELS, height, width), _UNSEEN, dtype=np.uint8)
     scores = levels[0]
@@ -85,7 +86,7 @@ def _pyramid(rays: Floats, height: int, width: int) -> Scores:
         dx, dy = dx / length, dy / length
         for k in range(int(length) - _BLUR):
             scores[int(rays[i, 3] + k * dy), int(rays[i, 2] + k * dx)] = _OPEN
-    for i in range(len(rays)):
+    for i in range(hits):
         x, y = rays[i, 0], rays[i, 1]
         for row in range(int(y) - _BLUR, int(y) + _BLUR + 1):
             for column in range(int(x) - _BLUR, int(x) + _BLUR + 1):

@@ -11,6 +11,8 @@ from robocore_planners.slam.graph import PoseGraph
 from robocore_planners.slam.surface import placed
 
 _SAME_PLACE_M, _SAME_PLACE_RAD, _VIEWS_A_PLACE = 0.3, 0.4, 4
+_CLEAR_REACH = 8.0
+_CLASH_SAMPLES, _CLASH_REACH, _SAME_VISIT = 40, 3.0, 40
 
 
 class Keyframes:
@@ -26,9 +28,9 @@ class Keyframes:
 
     def retire_near(self, node: int, before: int) -> None:
         """Bound what one place keeps: its first view, which anchors it, and the latest few."""
-        offsets = self.graph.nodes.all[:before] - self.graph.nodes.all[node]
-        near = np.hypot(offsets[:, 0], offsets[:, 1]) < _SAME_PLACE_M
-        alike = np.flatnonzero(near)[np.cos(offsets[near, 2]) > np.cos(_SAME_PLACE_RAD)]
+        headings = self.graph.nodes.all[:, 2]
+        near = np.flatnonzero(self.graph.distances_from(node, max(before, 0)) < _SAME_PLACE_M)
+        alike = near[np.cos(headings[near] - headings[node]) > np.cos(_SAME_PLACE_RAD)]
         for old in self.held(alike.tolist())[1 : 2 - _VIEWS_A_PLACE]:
             self.drop(old)
 
@@ -50,7 +52,23 @@ class Keyframes:
             return None
         lasers = [self.graph.pose(node).compose(self.sweeps[node].mount).point for node in nodes]
         rays[:, 2:] = np.repeat(lasers, [len(self._surfaces[node]) for node in nodes], axis=0)
-        return Field(rays)
+        return Field(np.vstack([rays, *map(self._clear_rays, nodes)]), hits=len(rays))
+
+    def clashes(self, nodes: range) -> int:
+        """How many of a sample of these nodes see walls where other visits to their place saw none."""
+        count = 0
+        for node in self.held(nodes)[:: len(nodes) // _CLASH_SAMPLES + 1]:
+            near = np.flatnonzero(self.graph.distances_from(node, len(self.graph)) < _CLASH_REACH)
+            others = self.held(near[np.abs(near - node) > _SAME_VISIT].tolist())
+            field, points = self.field(others[:: len(others) // 10 + 1]), self.surface([node])[:, :2]
+            count += bool(field and len(points) and field.contradicted(points) > 0.2)
+        return count
+
+    def _clear_rays(self, node: int) -> Floats:
+        sweep, pose = self.sweeps[node], self.graph.pose(node)
+        laser, reach = pose.compose(sweep.mount).point, 0.9 * min(sweep.range_max, _CLEAR_REACH)
+        ends = Pose(*laser, pose.theta).transform(reach * sweep.directions()[sweep.ranges == np.inf])
+        return np.column_stack([ends, np.full_like(ends, laser)])
 
     def _placed(self, node: int, frame: Pose) -> Floats:
         return placed(self._surfaces[node].astype(np.float64), frame.relative(self.graph.pose(node)))

@@ -1,13 +1,15 @@
 """Loop closure: finding that the robot has been here before, and refusing to believe it too easily.
 
 A match that could move the map far must fit, contradict little that was seen to be empty, have no rival
-in the whole window of doubt, be found again further on, and not strain the rest of the graph.
+in the whole window of doubt, be found again further on, and neither strain the rest of the graph nor lay
+walls across its free space.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robocore.geometry import Floats, Pose
 from robocore_planners.slam.alignment import Match, align, patch_of
@@ -24,9 +26,12 @@ _SEARCH_EVERY, _VIEW = 0.6, 8
 """Metres between wide searches, and the keyframes whose joint view is searched for."""
 _MAX_MEMBERS = 50
 _LEAST_SCORE, _RIVAL_MARGIN, _LEAST_FIT, _MOST_CONTRADICTED = 0.55, 0.06, 0.45, 0.15
+_NEGLIGIBLE = 0.1
+"""Metres of shift that can wait for the next whole optimisation."""
 _REMEMBERED = 40
 """Keyframes for which an unconfirmed match waits for another."""
-_STRAIN = 15.0
+_STRAIN, _MOST_STRAIN = 30.0, 180.0
+"""Rises in the graph's chi-squared."""
 _NO_PRIOR = np.array([4.0, 4.0, 10.0])
 
 
@@ -49,9 +54,9 @@ class LoopFinder:
         self._waiting: list[Tie] = []
         self._searched_at: Pose | None = None
 
-    def tie_near(self, node: int, slack: Floats) -> bool:
+    def tie_near(self, node: int) -> bool:
         """Tie a node to an earlier visit that the graph already places well, so that no drift builds up."""
-        distances = self._distances(node)
+        distances, slack = self._distances(node), self._graph.slack_from(node, _WELL_TIED)
         candidates = np.flatnonzero((distances < _OVERLAP) & (slack[: len(distances)] < _WELL_TIED))
         old = self._likeliest(candidates, node)
         if old is None:
@@ -63,12 +68,14 @@ class LoopFinder:
         self._graph.link(*self._tie(old, node, match), loop=True)
         return True
 
-    def close_loop(self, node: int, slack: Floats) -> bool:
-        """Look for a place that was left long ago. True if one was accepted, and the graph optimised."""
-        pose, distances = self._graph.pose(node), self._distances(node)
-        if self._searched_at and pose.distance(self._searched_at) < _SEARCH_EVERY:
+    def close_loop(self, node: int, tied: bool) -> bool:
+        """Look for a place that was left long ago. True if one was accepted. On known ground, look rarely."""
+        pose, every = self._graph.pose(node), _SEARCH_EVERY * (5 if tied and not self._waiting else 1)
+        if self._searched_at and pose.distance(self._searched_at) < every:
             return False
-        slack = slack[: len(distances)]
+        distances = self._distances(node)
+        slack = self._graph.slack_from(node)[: len(distances)]
+        self._waiting = [each for each in self._waiting if each.new > node - _REMEMBERED]
         doubt = np.minimum(0.4 + 0.04 * slack, 15.0)
         old = self._likeliest(np.flatnonzero((slack >= _WELL_TIED) & (distances < _OVERLAP + doubt)), node)
         if old is None:
@@ -98,22 +105,34 @@ class LoopFinder:
 
     def _confirm(self, tie: Tie) -> bool:
         graph = self._graph
-        self._waiting = [each for each in self._waiting if each.new > tie.new - _REMEMBERED]
         agreeing = [each for each in self._waiting if self._agree(each, tie)] + [tie]
         self._waiting.append(tie)
         shift = graph.pose(tie.new).distance(graph.pose(tie.old).compose(tie.step))
-        if len(agreeing) < (2 if shift < 1.0 else 3):
+        far = shift > 1.0
+        if len(agreeing) < 2 + far:
             return False
-        before = optimise(graph, steps=1)
+        if shift < _NEGLIGIBLE:
+            for each in agreeing:
+                graph.link(*each, loop=True)
+        elif not self._try(agreeing, far):
+            return False
+        self._waiting = []
+        return True
+
+    def _try(self, agreeing: list[Tie], far: bool) -> bool:
+        """Optimise the graph with these ties; but undo that if it is the worse for them."""
+        graph, loop = self._graph, range(agreeing[-1].old, agreeing[-1].new)
+        before, clashes = optimise(graph, steps=1), self._keyframes.clashes(loop) if far else 0
         nodes, edges = graph.nodes.all.copy(), len(graph.edges.all)
         for each in agreeing:
             graph.link(*each, loop=True)
-        # Enough agreement outweighs any strain, since one bad step of the front end strains a true loop too.
-        if optimise(graph) - before > _STRAIN * len(agreeing) ** 2:
+        # Agreement excuses some strain, since a bad step of the front end strains a true loop too. It cannot
+        # excuse all: in a building that repeats itself, false matches agree for as long as the robot drives.
+        strained = optimise(graph) - before > min(_STRAIN * len(agreeing), _MOST_STRAIN)
+        if strained or (far and self._keyframes.clashes(loop) > clashes + 1):
             graph.nodes.all[:] = nodes
-            graph.edges.truncate(edges)
+            graph.keep_edges(slice(edges))
             return False
-        self._waiting = []
         return True
 
     def _agree(self, earlier: Tie, later: Tie) -> bool:
@@ -125,13 +144,12 @@ class LoopFinder:
 
     def _distances(self, node: int) -> Floats:
         """To each node that is too old for the front end."""
-        nodes = self._graph.nodes.all
-        return np.asarray(np.hypot(*(nodes[: max(node - RECENT, self._saved), :2] - nodes[node, :2]).T))
+        return self._graph.distances_from(node, max(node - RECENT, self._saved))
 
-    def _likeliest(self, candidates: Floats, node: int) -> int | None:
-        """The one that stands nearest and looks the same way."""
+    def _likeliest(self, candidates: NDArray[np.intp], node: int) -> int | None:
+        """One that stands near and looks the same way. Ties to a first visit keep the graph sparse."""
         offsets = self._graph.nodes.all[candidates] - self._graph.nodes.all[node]
-        unlike = np.hypot(offsets[:, 0], offsets[:, 1]) - 0.5 * np.cos(offsets[:, 2])
+        unlike = np.hypot(offsets[:, 0], offsets[:, 1]) - 0.5 * np.cos(offsets[:, 2]) + 2 * candidates / node
         ranked = candidates[np.argsort(unlike, kind="stable")].tolist()
         return next((each for each in ranked if each in self._keyframes.sweeps), None)
 

@@ -71,7 +71,7 @@ class Slam:
     @property
     def loops(self) -> int:
         """The ties to earlier visits."""
-        return int(self._graph.edges.all[:, IS_LOOP].sum())
+        return len(self._graph.edges.all) - max(len(self._graph) - 1, 0)
 
     def add(self, sweep: Sweep, sightings: Sequence[Sighting] = ()) -> Pose:
         """Take in the next sweep, with the landmarks seen from there. Gives its pose in the `map` frame."""
@@ -91,9 +91,7 @@ class Slam:
         graph = self._graph
         if len(graph):
             optimise(graph, steps=20)
-            graph.edges = Rows(
-                graph.edges.all[(strains(graph) < _OUTLIER) | (graph.edges.all[:, IS_LOOP] == 0)]
-            )
+            graph.keep_edges((strains(graph) < _OUTLIER) | (graph.edges.all[:, IS_LOOP] == 0))
             optimise(graph, steps=20)
             self._tracker = self._tracker and self._recent()
 
@@ -127,7 +125,7 @@ class Slam:
         old = min(self.store.held(range(node)), key=lambda each: start.distance(graph.pose(each)))
         tie = self._loops.recognise(old, node, _START_DOUBT, np.full(node, np.inf))
         if tie is None:
-            graph.nodes.truncate(node)
+            graph.drop_last_node()
             self.store.drop(node)
             raise NoFit(
                 f"what the laser sees does not fit the saved map in just one way within "
@@ -156,13 +154,10 @@ class Slam:
             self._tracker = self._recent()
 
     def _look_back(self, node: int) -> None:
-        slack = self._graph.slack_from(node)
-        if self._loops.tie_near(node, slack):
+        tied = self._loops.tie_near(node)
+        if self._loops.close_loop(node, tied) or tied:
             self._relax()
             self.store.retire_near(node, before=node - RECENT)
-            slack = self._graph.slack_from(node)
-        if self._loops.close_loop(node, slack):
-            self._settled = len(self._graph)
 
     def _sight(self, sightings: Sequence[Sighting]) -> None:
         table, node = self._graph.sightings, len(self._graph) - 1

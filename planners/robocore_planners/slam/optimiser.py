@@ -22,7 +22,8 @@ def optimise(graph: PoseGraph, first: int = 0, steps: int = 10) -> float:
     """Gauss-Newton on the nodes from `first` on, in place. Gives the cost of what touches them."""
     nodes, edges, sightings = graph.nodes.all, graph.edges.all, graph.sightings.all
     if first:
-        edges, sightings = edges[edges[:, :2].max(axis=1) >= first], sightings[sightings[:, 0] >= first]
+        edges = edges[(edges[:, 0] >= first) | (edges[:, 1] >= first)]
+        sightings = sightings[sightings[:, 0] >= first]
     size = 3 * (len(nodes) - first)
     for step in range(steps + 1):
         entries, places, gradient, cost = _linearise(nodes, edges, sightings, np.array(graph.start), first)

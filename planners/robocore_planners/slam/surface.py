@@ -50,7 +50,7 @@ def _apart(points: Floats, i: int, j: int) -> float:
 
 @njit("float64[:, ::1](float64[:, ::1], float64)", cache=True, nogil=True)
 def _with_normals(points: Floats, angle_step: float) -> Floats:
-    """Points (n, 2) in beam order, around the laser, to a surface (n, 4), by a line through the neighbours."""
+    """Points (n, 2) in beam order, around the laser, to a surface (n, 4), by lines through neighbours."""
     count = len(points)
     surface = np.zeros((count, 4))
     for i in range(count):

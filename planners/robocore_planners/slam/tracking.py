@@ -13,6 +13,8 @@ from robocore_planners.slam.keyframes import Keyframes
 RECENT = 20
 """Keyframes."""
 _GOOD_FIT, _POOR_FIT = 0.7, 0.2
+_PLAUSIBLE = 9.0
+"""Chi-squared."""
 _LEAST_DOUBT = np.diag([0.005**2, 0.005**2, 0.002**2])
 """What no match is surer than, however many points agree."""
 
@@ -21,7 +23,7 @@ def odometry_information(step: Pose) -> Floats:
     """(3,): how far wheels are believed over this step. Loose enough for skid steering and worn tyres."""
     metres, radians = math.hypot(step.x, step.y), abs(step.theta)
     across, turning = 0.015 + 0.08 * metres + 0.04 * radians, 0.015 + 0.08 * metres + 0.12 * radians
-    return np.array([across, across, turning]) ** -2
+    return np.array([across**-2, across**-2, turning**-2])
 
 
 def edge_information(information: Floats) -> Floats:
@@ -47,15 +49,20 @@ class Tracker:
             )
             if found := self._field.search(surface, guess, window, least=0.35):
                 other = align(self._patch, surface, found.pose, guess, prior)
-                match = other if other.fit > 1.1 * match.fit + 0.02 else match
+                if other.fit > 1.1 * match.fit + 0.02:
+                    # Any new wall fits some old one. The wheels are overruled only where they are disproved.
+                    plausible = prior @ np.square(guess.relative(other.pose)) < _PLAUSIBLE
+                    disproved = self._against(surface, match) > self._against(surface, other) + 0.08
+                    match = other if plausible or disproved else match
         trust = min(1.0, match.fit / _POOR_FIT) ** 4
         return match._replace(information=trust * match.information + np.diag(prior))
 
     def contradicts(self, surface: Floats, match: Match) -> bool:
         """Much of it stands where nothing stood. A new room does not do that; a passer-by is too small."""
-        if match.fit > 0.5 or len(surface) < 60 or not self._field:
-            return False
-        return self._field.contradicted(match.pose.transform(surface[:, :2])) > 0.25
+        return match.fit < _GOOD_FIT and len(surface) >= 60 and self._against(surface, match) > 0.25
+
+    def _against(self, surface: Floats, match: Match) -> float:
+        return self._field.contradicted(match.pose.transform(surface[:, :2])) if self._field else 0.0
 
     @cached_property
     def _field(self) -> Field | None:
