@@ -1,0 +1,1 @@
+"""Building a structure of blocks from a model."""
