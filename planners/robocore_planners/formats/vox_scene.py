@@ -56,7 +56,7 @@ class Scene:
             self.nodes[number] = _node(chunk, hidden)
 
     def instances(self) -> Iterator[Instance]:
-        root = self.nodes[0] if 0 in self.nodes else None
+        root = self.nodes.get(0)
         if root is None:
             raise next(iter(self.nodes.values())).chunk.error("damaged: the scene graph has no root, node 0")
         waiting: list[tuple[_Node, tuple[int, ...], Transform]] = [(root, (0,), IDENTITY)]
