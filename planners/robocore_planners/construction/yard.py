@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from robocore.geometry import Floats, Footprint, Grid, Pose
-from robocore_planners.construction.blocks import Block
+from robocore_planners.construction.blocks import USUAL_LENGTHS, Block, Diagram
 
 
 class Arm(NamedTuple):
@@ -86,3 +86,25 @@ class Execution(NamedTuple):
     """Metres driven in all."""
     proved: bool = False
     """True if no order is shorter."""
+
+
+USUAL_CELL = 0.08
+USUAL_ARM = Arm(0.08, 0.12, 0.44, 0.04, 0.08, width=0.04, lowest=-0.05, highest=math.pi / 2)
+"""Reaches six levels. The link is level when the magnet is at the ground level's height, so that a block
+swings down from the robot's side, and never over its place into the ring beyond."""
+USUAL_BODY = Footprint.polygon([(0.16, 0.16), (-0.16, 0.16), (-0.16, -0.16), (0.16, -0.16)])
+
+
+def default_yard(diagram: Diagram) -> Yard:
+    """An open floor with the model in the middle, and each length of block in two opposite corners."""
+    half_x, half_y = (side * USUAL_CELL / 2 for side in diagram.size[:2])
+    lengths = sorted({*USUAL_LENGTHS, *(block.length for block in diagram.blocks)}, reverse=True)
+    spacing = lengths[0] * USUAL_CELL + 0.2
+    depots = []
+    for corner, (x, y) in enumerate([(1, 1), (-1, 1), (-1, -1), (1, -1)]):
+        middle = Pose(x * (half_x + 0.9), y * (half_y + 0.9), math.atan2(y, x))
+        here = lengths[corner % 2 :: 2]
+        for k, length in enumerate(here):
+            depots.append(Depot(length, middle.compose(Pose(0.0, (k - (len(here) - 1) / 2) * spacing))))
+    start = Pose(0.0, -half_y - 0.8, math.pi / 2)
+    return Yard(Pose(-half_x, -half_y), USUAL_CELL, tuple(depots), USUAL_ARM, USUAL_BODY, start)
