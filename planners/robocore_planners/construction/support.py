@@ -1,0 +1,135 @@
+"""The support rule: a block above the ground rests on both its ends, or on at least half its cells."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from robocore.errors import InputError
+from robocore_planners.construction.blocks import USUAL_LENGTHS, Cells, size_of
+from robocore_planners.construction.labels import (
+    BARE,
+    DOWN,
+    Field,
+    Floats,
+    Ints,
+    Site,
+    blocks_of,
+    checked_lengths,
+    field_of,
+)
+from robocore_planners.construction.profiles import part_of, sweep
+from robocore_planners.construction.relaxation import relax
+
+_NAMED = 8
+_BENEATH = np.array([0, 0, -1])
+_ANY_WIDTH = 2**31
+
+
+class Unbuildable(InputError):
+    """`cells` are the fewest that must be left out when their levels are covered with lawful blocks."""
+
+    def __init__(self, cells: Cells, lengths: list[int]) -> None:
+        self.cells = cells[np.lexsort(cells.T)]
+        named = ", ".join(str(tuple(cell)) for cell in self.cells[:_NAMED].tolist())
+        more = f" and {len(cells) - _NAMED} more" if len(cells) > _NAMED else ""
+        super().__init__(
+            f"the model cannot be built with blocks of {', '.join(map(str, lengths))}: "
+            f"no block that fits and is supported is left for {named}{more}"
+        )
+
+
+def check_buildable(cells: Cells, lengths: Iterable[int] = USUAL_LENGTHS) -> None:
+    lawful_cover(Site(cells, size_of(cells)), checked_lengths(lengths))
+
+
+def lawful_cover(site: Site, lengths: list[int]) -> tuple[Field, Ints]:
+    """The field of the supported blocks, each costing 1, and labels that cover the site with them."""
+    resting = site.drop(site.cells) == 0
+
+    def price(blocks: Ints) -> Floats:
+        held = resting[blocks]
+        return np.where(held[:, 0] & held[:, -1] | (2 * held.sum(axis=1) >= blocks.shape[1]), 1.0, np.inf)
+
+    field = field_of(site, lengths, price)
+    free = np.where(field.costs < np.inf, 0.0, np.inf)
+    free[:, BARE] = 1.0
+    labels = _cover_levels(site, field._replace(costs=free))
+    if (labels == BARE).any():
+        raise Unbuildable(site.cells[labels == BARE], lengths)
+    return field, labels
+
+
+def _cover_levels(site: Site, field: Field) -> Ints:
+    """The cheapest labels, exactly, if joints are ignored. Every cell must be allowed to stay bare."""
+    neighbours = field.neighbours.copy()
+    neighbours[:, DOWN:] = -1
+    order = np.lexsort((site.place, site.ring, site.cells[:, 2]))
+    labels = np.full(len(order), BARE)
+    levels = part_of(field._replace(neighbours=neighbours), order, labels)
+    labels[order] = sweep(levels, relax(levels, np.empty(0)), np.inf, _ANY_WIDTH).labels
+    return labels
+
+
+def with_supports(cells: Cells, lengths: Iterable[int] = USUAL_LENGTHS) -> Cells:
+    """The model, then the cells that let it be built. It is refused if the lengths cannot cover it even so.
+
+    From the top down, each level takes the cover that asks least of the levels below.
+    """
+    usable, model = checked_lengths(lengths), Site(cells, size_of(cells))
+    added, props = [], cells[:0]
+    for z in reversed(range(model.size[2])):
+        level = np.concatenate([cells[cells[:, 2] == z], props])
+        if len(level):
+            fill, beneath = _prop_level(model, level, props, usable)
+            added += [props, fill]
+            props = beneath
+    whole = np.concatenate([cells, *added])
+    check_buildable(whole, usable)
+    return whole
+
+
+def _prop_level(model: Site, level: Cells, props: Cells, lengths: list[int]) -> tuple[Cells, Cells]:
+    """The cells to add beside a level's `props` to make whole blocks of them, and the props that it needs in turn."""
+    site = Site(np.concatenate([level, _room_beside(model, props, lengths[-1] - 1)]), model.size)
+    optional = np.arange(len(site.cells)) >= len(level)
+    pillars = _pillar_prices(model, site, 2 in lengths)
+    field = field_of(site, lengths, lambda blocks: optional[blocks].sum(axis=1) + _props(pillars[blocks])[0])
+    field.costs[:, BARE] = np.where(optional, 0.0, 4.0 * lengths[-1] * (pillars.max() + 1) * len(level))
+    labels = _cover_levels(site, field)
+    beneath = [level[:0]]
+    blocks = blocks_of(site.cells, field.ports[labels])
+    for length in sorted({block.length for block in blocks}):
+        covered = np.array([cell for block in blocks if block.length == length for cell in block.cells()])
+        prices = pillars[site.find(covered)].reshape(-1, length)
+        beneath.append(covered[(_props(prices)[1] & (prices > 0)).ravel()] + _BENEATH)
+    return site.cells[optional & (labels != BARE)], np.concatenate(beneath)
+
+
+def _room_beside(model: Site, props: Cells, reach: int) -> Cells:
+    """The empty cells of the bounding box that could share a block with a prop."""
+    steps = np.arange(1, min(reach, max(model.size[:2])) + 1)[:, None, None]
+    offsets = (steps * np.array([(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0)])).reshape(-1, 3)
+    near = np.unique((props[:, None] + offsets).reshape(-1, 3), axis=0)
+    near = near[((near >= 0) & (near < model.size)).all(axis=1)]
+    return near[(model.find(near) < 0) & (Site(props, model.size).find(near) < 0)] if len(near) else near
+
+
+def _pillar_prices(model: Site, site: Site, cantilevers: bool) -> Floats:
+    """Roughly how many cells it takes to put something under each of the site's."""
+    prices = model.drop(site.cells).astype(np.float64)
+    if cantilevers:  # A prop beside a cell that stands can hang from it, in a block of two.
+        for step in ((1, 0, -1), (-1, 0, -1), (0, 1, -1), (0, -1, -1)):
+            beside = model.find(site.cells + step)
+            holds = (beside >= 0) & (model.ring[beside] == site.ring) & (model.drop(model.cells[beside]) == 0)
+            prices[holds] = np.minimum(prices[holds], 1.5)
+    # Among equals, props go in pairs, since a pair can share one pillar.
+    return prices * np.where(site.place % 4 < 2, 1.0, 1.01)
+
+
+def _props(prices: Floats) -> tuple[Floats, np.ndarray]:
+    """For blocks with these prices (blocks, length) under their cells: the cheapest support, and the cells it holds."""
+    length = prices.shape[1]
+    half = prices.argsort(axis=1, kind="stable").argsort(axis=1) < (length + 1) // 2
+    ends = np.isin(np.arange(length), (0, length - 1))
+    by_half, by_ends = (prices * half).sum(axis=1), prices @ ends
+    return np.minimum(by_half, by_ends), np.where((by_ends < by_half)[:, None], ends, half)
