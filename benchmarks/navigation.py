@@ -1,6 +1,6 @@
 """NAVIGATE between seeded pairs of poses on ROS maps, with and without boxes that the robot's map lacks.
 
-    python benchmarks/navigation.py [MAP.yaml ...] [--pairs 20] [--seed 0]
+    python benchmarks/navigation.py [MAP.yaml ...] [--pairs 20] [--seed 0] [--follower band]
 
 The robot is that of configs/navigate.yaml: it localises by laser, on odometry that drifts.
 Pairs and boxes are chosen with scipy alone, so that the planner has no say in what it is tried on.
@@ -129,8 +129,8 @@ def assemble(trial: Trial, more: Sequence[Override] = (), out: Path | None = Non
     return Assembly(read_config(ROOT / "configs/navigate.yaml", [*overrides, *more]), out=out)
 
 
-def drive(trial: Trial, out: Path | None = None) -> Result:
-    assembly = assemble(trial, out=out)
+def drive(trial: Trial, out: Path | None = None, follower: str = "vfh") -> Result:
+    assembly = assemble(trial, [Override("navigation.follower", follower, "--follower")], out)
     assembly.load_plan("NAVIGATE({!r}, {!r}, {!r})".format(*trial.goal), Place("the trial"))
     summary = runner.run(assembly)
     end = Pose(*summary["truth"]["pose"])
@@ -144,6 +144,7 @@ def main() -> int:
     parser.add_argument("maps", nargs="*", type=Path)
     parser.add_argument("--pairs", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--follower", default="vfh", help="as navigation.follower")
     parser.add_argument("--failures", type=Path, default=Path("out/sweep"), help="where to draw failed trips")
     options = parser.parse_args()
     if not (worlds := options.maps or public_maps()):
@@ -154,7 +155,7 @@ def main() -> int:
     for world in worlds:
         for boxes in (0, 3):
             chosen = list(trials(world, options.pairs, options.seed, boxes))
-            results = [drive(trial) for trial in chosen]
+            results = [drive(trial, follower=options.follower) for trial in chosen]
             print(
                 f"{world.parent.name:16} {sum(len(trial.boxes) for trial in chosen):5}"
                 f" {sum(result.passed for result in results):3}/{len(results):<2}"
@@ -169,7 +170,10 @@ def main() -> int:
                 if not result.passed:
                     failed += 1
                     out = options.failures / f"{world.parent.name}-{trial.seed}-{boxes}"
-                    print(f"  {drive(trial, out).summary['reason']}: see {out}/run.png", flush=True)
+                    print(
+                        f"  {drive(trial, out, options.follower).summary['reason']}: see {out}/run.png",
+                        flush=True,
+                    )
     return 1 if failed else 0
 
 

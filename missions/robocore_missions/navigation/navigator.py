@@ -5,10 +5,12 @@ import asyncio
 import numpy as np
 
 from robocore import MAP, BadSetting, MissionFailed, Robot
+from robocore.devices import Base
 from robocore.geometry import Grid, Point
 from robocore.messages.mapping import LOCALISATION
 from robocore.scene import Scene
 from robocore.services import Host, Service
+from robocore_missions.navigation.follower import load_follower
 from robocore_missions.navigation.growing import survey_growing
 from robocore_missions.navigation.settings import NavigationSettings
 from robocore_missions.navigation.terrain import Goal, Terrain, survey
@@ -48,9 +50,18 @@ class Navigator(Service):
         self.keep_out = [np.array(zone, dtype=np.float64) for zone in settings.keep_out]
         self.growing = _builds_map(host)
         """Whether the map is being built as the robot goes."""
+        self.follower = load_follower(settings.follower)
         self._terrain: Terrain | None = None
         self._made_from: Grid | None = None
         self._surveying = asyncio.Lock()
+
+    @property
+    def sideways(self) -> bool:
+        """Whether trips move sideways: the base can, and the follower does."""
+        kinds = self.host.driver_types().values()
+        return self.settings.follower != "vfh" and any(
+            issubclass(kind, Base) and kind.holonomic for kind in kinds
+        )
 
     async def prepare(self, robot: Robot) -> None:
         if not self.growing and (known := robot.board.get(MAP)):

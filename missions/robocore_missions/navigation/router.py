@@ -8,9 +8,10 @@ from robocore import ROUTE, MissionFailed, Robot, Route
 from robocore.controls import BaseControl
 from robocore.geometry import Floats
 from robocore.messages.mapping import LOCALISATION
+from robocore_missions.navigation.follower import Course
 from robocore_missions.navigation.navigator import Navigator, jumps
 from robocore_missions.navigation.sightings import Sightings
-from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way
+from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way, with_obstacles
 from robocore_planners.steering.tracking import RouteTracker
 
 _CHECK_EVERY, _RETRY_EVERY = 0.25, 1.0
@@ -22,10 +23,11 @@ _NOTICEABLE = 0.07
 class Router:
     route: RouteTracker
 
-    def __init__(self, robot: Robot, terrain: Terrain, goal: Goal) -> None:
+    def __init__(self, robot: Robot, terrain: Terrain, goal: Goal, obstacles: list[Floats]) -> None:
         self._robot, self._navigator = robot, robot.service(Navigator)
         self._settings = self._navigator.settings
         self.terrain, self.goal = terrain, goal
+        self._surveyed, self._obstacles, self._sideways = terrain, obstacles, self._navigator.sideways
         self.sightings = Sightings(robot, terrain, self._settings.sensing_range)
         self._planned_for = goal, jumps(robot)
         self._tasks: list[asyncio.Task[None]] = []
@@ -34,6 +36,9 @@ class Router:
         self.blocked = False
         """Whether it is waiting for a way to open."""
         self._room: Floats = np.empty(0)
+        self._run_in = 0
+        self._sighted: Floats = np.empty((0, 2))
+        self._wanted = ""
         self._pending: asyncio.Task[Way | NoWay] | None = None
         self._next_check = 0.0
         self._may_forget = True
@@ -41,6 +46,7 @@ class Router:
     async def start(self, base: BaseControl) -> None:
         """Plan on the map alone. What it rules out, no waiting will mend."""
         base.stop("planning a route")
+        await self._take_up(self._surveyed)
         way = await self._plan()
         if isinstance(way, NoWay):
             raise MissionFailed(way.reason)
@@ -51,6 +57,10 @@ class Router:
 
     def redirect(self, goal: Goal) -> None:
         self.goal, self._may_forget, self._next_check = goal, True, 0.0
+
+    def ask_for_plan(self, why: str) -> None:
+        """Have a new route planned while the robot drives on."""
+        self._wanted = why
 
     def close(self) -> None:
         for task in (*self._tasks, self._pending):
@@ -68,7 +78,8 @@ class Router:
         self.route.update(self._robot.pose.point)
         if not self._pending and self._robot.now >= self._next_check:
             self._next_check = self._robot.now + _CHECK_EVERY
-            if why := self._outdated():
+            self._sighted = self.sightings.points()
+            if why := self._outdated() or self._wanted:
                 self._robot.log.debug("replanning", why=why)
                 self._pending = self._robot.spawn(self._plan())
 
@@ -97,9 +108,9 @@ class Router:
                 raise MissionFailed(way.reason)
         self._adopt(way)
 
-    def room_ahead(self) -> float:
-        """The least clearance that the next stretch had when it was planned."""
-        return float(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].min())
+    def course(self) -> Course:
+        room = float(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].min())
+        return Course(self.route, room, self._run_in, self.goal.heading, self._sighted)
 
     async def _follow_map(self) -> None:
         while True:
@@ -108,6 +119,15 @@ class Router:
 
     async def _take_up_map(self) -> None:
         terrain = await self._navigator.terrain(self._robot, self.goal)
+        if terrain is not self._surveyed:
+            await self._take_up(terrain)
+
+    async def _take_up(self, surveyed: Terrain) -> None:
+        terrain = surveyed
+        if self._obstacles:
+            takes = self._settings.planning_time / 2
+            terrain = await self._robot.compute(with_obstacles, surveyed, self._obstacles, takes=takes)
+        self._surveyed = surveyed
         if terrain is not self.terrain:
             self.terrain = terrain
             self.sightings.move_to(terrain)
@@ -118,11 +138,12 @@ class Router:
         if self._navigator.growing:
             await self._take_up_map()
         self._planned_for = self.goal, jumps(self._robot)
-        problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal
+        problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal, self._sideways
         return await self._robot.compute(find_way, *problem, takes=self._settings.planning_time)
 
     def _adopt(self, way: Way) -> None:
         self.route, self._room = RouteTracker(way.points), way.room
+        self._run_in, self._sighted, self._wanted = way.run_in, self.sightings.points(), ""
         self.route.update(self._robot.pose.point)
         self.plans, self.blocked = self.plans + 1, False
         self.longest = max(self.longest, self.route.length)
@@ -140,7 +161,7 @@ class Router:
             if (self.terrain.room_at(route.points[route.index :]) < wanted).any():
                 return "the map has something new near the route"
         ahead = slice(route.index, route.index_ahead(self._settings.sensing_range) + 1)
-        obstacles = self.sightings.points().view(np.complex128)[:, 0]
+        obstacles = self._sighted.view(np.complex128)[:, 0]
         reach = self._settings.sensing_range + inflation.comfort
         obstacles = obstacles[np.abs(obstacles - complex(*self._robot.pose.point)) < reach]
         if not len(obstacles):

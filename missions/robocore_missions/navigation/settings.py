@@ -1,6 +1,6 @@
 """The config's `navigation` section."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
@@ -24,6 +24,8 @@ class VfhSettings(Settings):
 
 
 class NavigationSettings(Settings):
+    follower: Literal["vfh", "band"] = "vfh"
+    """What drives along the route: pursuit with a vector field histogram, or an elastic band."""
     speed: PositiveFloat | None = None
     """The cruising speed in m/s. By default the robot's limit."""
     tolerance: PositiveFloat = 0.12

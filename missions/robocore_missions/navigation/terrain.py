@@ -47,6 +47,8 @@ class Way(NamedTuple):
     """(n, 2), ending at the goal or as near as there is room."""
     room: Floats
     """(n,): the clearance at each point when it was planned."""
+    run_in: int
+    """The index from which it lies along the final heading, for want of room to turn; or else the last."""
 
 
 class NoWay(NamedTuple):
@@ -62,6 +64,8 @@ class Terrain:
     inflation: Inflation
     unseen: NDArray[np.bool_] | None = None
     """On a growing map, the unknown cells, which are not solid."""
+    named: NDArray[np.bool_] | None = None
+    """The cells that are solid only because a mission named an obstacle there."""
 
     def room_at(self, points: Floats) -> Floats:
         return _room_at(self.grid, self.clearance, points)
@@ -73,6 +77,16 @@ class Terrain:
         window = self.window(point, reach)
         corner = window[0].start, window[1].start
         return self.grid.centres(np.argwhere(self.clearance[window] == 0) + corner)
+
+    def edges_near(self, point: Point, reach: float) -> Floats:
+        """Points (n, 2) where solid meets free around a point: far fewer than there are solid cells."""
+        rows, columns = self.window(point, reach)
+        solid = np.pad(self.clearance[rows, columns] == 0, 1, constant_values=True)  # As is the map's border.
+        across = np.argwhere(solid[1:] != solid[:-1]) + np.array([0.0, -0.5])
+        along = np.argwhere(solid[:, 1:] != solid[:, :-1]) + np.array([-0.5, 0.0])
+        return self.grid.to_world(
+            (np.concatenate([across, along]) + np.array([rows.start, columns.start]))[:, ::-1]
+        )
 
     def window(self, point: Point, reach: float) -> tuple[slice, slice]:
         (row, column), span = self.grid.cell(point), math.ceil(reach / self.grid.resolution)
@@ -86,17 +100,27 @@ def survey(source: Grid, keep_out: list[Floats], inflation: Inflation) -> Terrai
     return Terrain(source, grid, clearance_map(grid), inflation)
 
 
-def find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
+def with_obstacles(terrain: Terrain, polygons: list[Floats]) -> Terrain:
+    """A copy in which the polygons, each (n, 2), are solid."""
+    grid, clearance = with_keep_out(terrain.grid, polygons), terrain.clearance.copy()
+    named = (grid.cells == OCCUPIED) & (clearance > 0)
+    stamp_obstacles(clearance, np.argwhere(named), grid.resolution, terrain.inflation.comfort + _RUN_IN / 2)
+    return replace(terrain, grid=grid, clearance=clearance, named=named)
+
+
+def find_way(
+    terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool = False
+) -> Way | NoWay:
     """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks."""
-    way = _find_way(terrain, obstacles, start, goal)
+    way = _find_way(terrain, obstacles, start, goal, sideways)
     if isinstance(way, NoWay) and goal.been_there:
         # A growing map's walls thicken by a cell here and there. That must not lock the robot in.
         lenient = terrain.inflation._replace(lethal=terrain.inflation.lethal - terrain.grid.resolution)
-        return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal)
+        return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal, sideways)
     return way
 
 
-def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> Way | NoWay:
+def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool) -> Way | NoWay:
     grid, inflation, clearance = terrain.grid, terrain.inflation, terrain.clearance
     if refusal := _refusal(terrain, "the goal", goal.point) or _refusal(
         terrain, "the robot's position", start
@@ -117,6 +141,8 @@ def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> W
     cost = cost_map(clearance, inflation, grid.cells)
     _open_escape(terrain, cost, clearance, start)
     tail = _run_in(terrain, clearance, start, end, goal.heading)
+    if sideways and (can_turn := np.flatnonzero(_room_at(grid, clearance, tail) >= inflation.tight)).size:
+        tail = tail[can_turn[-1] :]  # Such a base needs no run to line up.
     cost, cells = _search(terrain, cost, start, tuple(tail[0]), goal.venture)
     if cells is None:
         why = (
@@ -131,7 +157,7 @@ def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal) -> W
         if detour is not None and (len(detour) - len(cells)) * grid.resolution < _WORTH_A_DETOUR:
             cost, cells = roomy, detour
     points = np.concatenate([[start], grid.to_world(smooth_path(cost, cells))[1:-1], tail])
-    return Way(points, _room_at(grid, clearance, points))
+    return Way(points, _room_at(grid, clearance, points), len(points) - len(tail))
 
 
 def _search(
@@ -177,6 +203,8 @@ def _refusal(terrain: Terrain, what: str, point: Point) -> str:
         return f"{named} is off the map"
     if terrain.clearance[terrain.grid.cell(point)] > 0:
         return ""
+    if terrain.named is not None and terrain.named[terrain.grid.cell(point)]:
+        return f"{named} is occupied: the mission knows of an obstacle there"
     source = terrain.source
     unknown = terrain.unseen is None and source.cells[source.cell(point)] == UNKNOWN
     if not unknown and source.cells[source.cell(point)] != OCCUPIED:

@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
-from robocore import DRIVE, PROGRESS, MissionFailed, Pose, Progress, Robot
+from robocore import DRIVE, PROGRESS, MissionFailed, Pose, Progress, Robot, Twist
 from robocore.controls import BaseControl
-from robocore.geometry import STILL, wrap
-from robocore_missions.navigation.follower import VfhFollower
+from robocore.geometry import STILL, Floats, wrap
+from robocore_missions.navigation.handling import Handling
 from robocore_missions.navigation.navigator import Navigator
 from robocore_missions.navigation.router import Router
 from robocore_missions.navigation.terrain import Goal, Terrain
@@ -22,13 +23,22 @@ _ATTEMPTS = 3
 
 class Trip:
     def __init__(
-        self, robot: Robot, base: BaseControl, terrain: Terrain, goal: Goal, *, quiet: bool = False
+        self,
+        robot: Robot,
+        base: BaseControl,
+        terrain: Terrain,
+        goal: Goal,
+        *,
+        quiet: bool = False,
+        obstacles: Sequence[Floats] = (),
     ) -> None:
-        """A `quiet` trip leaves it to its mission to report progress."""
+        """A `quiet` trip leaves it to its mission to report progress. `obstacles` are polygons in `map`."""
         self._robot, self._base, self._quiet = robot, base, quiet
-        self._settings = robot.service(Navigator).settings
-        self.router = Router(robot, terrain, goal)
-        self._follower = VfhFollower(robot.config, self._settings, terrain)
+        navigator = robot.service(Navigator)
+        self._settings, zones = navigator.settings, [*navigator.keep_out, *obstacles]
+        self.router = Router(robot, terrain, goal, list(obstacles))
+        self._handling = Handling(robot.config, self._settings, terrain, zones, navigator.sideways)
+        self._follower = navigator.follower(robot, self._handling)
         self._odometer_at_start = robot.odometry.distance
         self.max_recoveries = self._settings.recoveries
         self._attempts = 0
@@ -74,10 +84,11 @@ class Trip:
         anchor, waited, hindrance = robot.pose, 0.0, ""
         while True:
             await self.router.keep_current(base)
-            pose, self._follower.terrain = robot.pose, self.router.terrain
-            if self._arrived(pose):
+            pose, self._handling.terrain = robot.pose, self.router.terrain
+            if self._arrived(pose, waited):
                 return
-            twist = self._follower.steer(pose, self.router.route, self.router.room_ahead(), robot.obstacles())
+            twist, outdated = self._follower.steer(pose, self.router.course(), robot.obstacles())
+            self.router.ask_for_plan(outdated)
             base.reason = f"driving to {self._goal}" if twist else "no direction near the route is free"
             base.command(twist or STILL)
             self._show_progress()
@@ -93,14 +104,16 @@ class Trip:
                 self._crumbs.append(robot.pose)
                 anchor, waited, hindrance = robot.pose, 0.0, ""
 
-    def _arrived(self, pose: Pose) -> bool:
+    def _arrived(self, pose: Pose, waited: float) -> bool:
         route, tolerance = self.router.route, self._settings.tolerance
         if route.remaining > tolerance:
             return False
         end = pose.relative(Pose(*route.points[-1].tolist()))
         distance = math.hypot(end.x, end.y)
         # Once the end is beside or behind the robot, chasing the last centimetres would only spin it round.
-        abreast = end.x < abs(end.y) and pose.distance(self._goal.point) < 0.8 * tolerance
+        # A base that moves sideways has no such trouble, and gives them up only when they will not come.
+        beside = waited > self._settings.stuck_after / 2 if self._handling.sideways else end.x < abs(end.y)
+        abreast = beside and pose.distance(self._goal.point) < 0.8 * tolerance
         return distance < tolerance / 6 or (abreast and distance < tolerance / 2)
 
     def _show_progress(self) -> None:
@@ -128,7 +141,7 @@ class Trip:
                 self.router.route.point_ahead(reach)
             )  # Try another way, if there is one.
         await self._back_out()
-        if robot.pose.distance(pose) < _BACK_OFF / 5:
+        if robot.pose.distance(pose) < _BACK_OFF / 5 and self._follower.allows(robot.pose, Twist(_BACK_OFF)):
             await base.move(_BACK_OFF, speed=0.1)
         await self.router.replan(base)
 
@@ -137,13 +150,13 @@ class Trip:
         robot, crumbs, began = self._robot, self._crumbs, self._robot.pose
         anchor, waited = began, 0.0
         while waited < _GIVE_UP_REVERSING and (moved := robot.pose.distance(began)) < _MAX_REVERSING:
-            if moved >= _BACK_OFF and self._follower.can_turn(robot.obstacles()):
+            if moved >= _BACK_OFF and self._handling.can_turn(robot.obstacles()):
                 break
             pose = robot.pose
             while crumbs and pose.relative(crumbs[-1]).x > -_BACK_OFF:
                 crumbs.pop()
             crumb = crumbs[-1] if crumbs else pose.compose(Pose(-1.0))
-            self._base.command(self._follower.back_towards(pose, crumb.point) or STILL)
+            self._base.command(self._handling.back_towards(pose, crumb.point) or STILL)
             await self._base.tick()
             waited += 0.0 if robot.board[DRIVE].halted else robot.config.period
             if pose.distance(anchor) > _BACK_OFF / 5:
@@ -163,7 +176,10 @@ class Trip:
                 return
             if long_way and abs(error) > tolerance:
                 error -= math.copysign(math.tau, error)
-            long_way = not await self._base.turn(error, rate) and not long_way
+            turned = self._follower.allows(robot.pose, Twist(omega=error)) and await self._base.turn(
+                error, rate
+            )
+            long_way = not turned and not long_way
         if abs(error := wrap(heading - robot.pose.theta)) > tolerance:
             off = f"{abs(math.degrees(error)):.0f} degrees"
             raise MissionFailed(f"reached {self._goal}, but could not turn the last {off} to its heading")

@@ -37,6 +37,10 @@ class RouteTracker:
         x, y = self.points[self.index_ahead(distance)].tolist()
         return x, y
 
+    def at(self, distances: Floats) -> Floats:
+        """The places (n, 2) so far from the start, between points too, and no further than the end."""
+        return np.column_stack([np.interp(distances, self.along, axis) for axis in self.points.T])
+
 
 def pursue(bearing: float, distance: float, speed: float, turn_rate: float) -> Twist:
     """Pure pursuit of a point, blending into a turn on the spot as its bearing grows."""
