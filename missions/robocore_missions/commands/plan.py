@@ -2,12 +2,14 @@
 
 import typer
 
+from robocore_missions.commands.plan_assembly import assembly
 from robocore_missions.commands.plan_path import path
 from robocore_missions.commands.speeds import speeds
 
 app = typer.Typer(no_args_is_help=True)
 app.command()(path)
 app.command()(speeds)
+app.command()(assembly)
 
 
 @app.callback()
