@@ -20,6 +20,16 @@ class Magnet(NamedTuple):
     on: bool
 
 
+class Hand(NamedTuple):
+    """What two switches in the sprung hand feel."""
+
+    holding: bool
+    """A block is on the magnet."""
+    touching: bool
+    """The hand, or the block in it, presses on something ahead or beneath."""
+
+
+HAND = Key("hand", Hand)
 JOINTS = Key("joints", Joints)
 """Where the servos are being held. There is no value until the arm has had its first command."""
 MAGNET = Key("magnet", Magnet)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from robocore.config import BadSetting, Settings
 from robocore.errors import InputError
-from robocore.geometry import Pose, wrap
+from robocore.geometry import Floats, Pose, wrap
 from robocore.scene import Scene
 from robocore.services import Host, Simulator, Truth
 from robocore_sim.body import Body
@@ -71,6 +71,8 @@ class Simulation(Simulator):
         self.parts: list[Part] = []
         self.reporters: list[Callable[[], dict[str, Any]]] = [self.rail.report] if self.rail else []
         """Each adds fields to the summary's `truth`."""
+        self.outlines: list[Callable[[], list[Floats]]] = []
+        """Each adds things to the picture."""
         self.coverage: Coverage | None = None
         if settings.coverage and (floor := self.world.true_map()):
             self.coverage = Coverage(floor, start.point, footprint.half_width)
@@ -150,6 +152,8 @@ class Simulation(Simulator):
         scene.collisions = list(self.referee.places)
         scene.movers = [disc_outline(mover.x, mover.y, mover.radius) for mover in self.world.movers]
         scene.obstacles = [*scene.obstacles, *self.world.unmapped.outlines()]
+        for outlines in self.outlines:
+            scene.obstacles += outlines()
         if self.rail:
             self.rail.draw(scene)
         if scene.grid is None:

@@ -1,8 +1,10 @@
 """Matching the arguments of a call to the parameters of a function, and checking their values."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
@@ -85,4 +87,6 @@ def _checked(call: Call, parameter: _Parameter, argument: Argument) -> Any:
         raise InputError(
             f"{parameter.name} should be a number, not {argument.value}", argument.place, call.name
         )
+    if isinstance(value, Path) and os.path.exists(beside := Path(argument.place.source).parent / value):  # noqa: PTH110
+        return beside  # A file beside the plan's own comes before one in the working folder.
     return value

@@ -56,6 +56,8 @@ class World:
         self._capsules = capsules = self._shapes.capsules()
         self._lows = np.minimum(capsules[:, :2], capsules[:, 2:4]) - capsules[:, 4:]
         self._highs = np.maximum(capsules[:, :2], capsules[:, 2:4]) + capsules[:, 4:]
+        self.loose: Floats = np.empty((0, 5))
+        """Capsules of what a robot can rearrange, such as blocks. No map has them."""
         self.movers = [Mover(mover) for mover in settings.movers]
         self._mover_capsules = np.array([mover.capsule[0] for mover in self.movers]).reshape(-1, 5)
         for index, mover in enumerate(self.movers):
@@ -84,7 +86,7 @@ class World:
         ranges = np.full(len(fan.directions), np.inf)
         if self._floor:
             self._floor.cast(sensor, fan, reach, ranges)
-        for capsules in (self._capsules, self._mover_capsules):
+        for capsules in (self._capsules, self.loose, self._mover_capsules):
             if len(capsules):
                 cast_on_shapes(capsules, *sensor, fan.first, fan.step, fan.directions, reach, ranges)
         return ranges
@@ -95,6 +97,8 @@ class World:
         near: Floats = self._capsules[
             ((self._lows <= centre + reach) & (self._highs >= centre - reach)).all(1)
         ]
+        if len(self.loose):
+            near = np.vstack([near, self.loose])
         return np.vstack([near, self._floor.edges_near(point, reach)]) if self._floor else near
 
     def overlap(self, footprint: Footprint, pose: Pose) -> str | None:
@@ -114,4 +118,6 @@ class World:
             return "an occupied or unknown part of the map"
         if meets(self._capsules) or any(encloses(shape, corners).any() for shape in self._shapes.polygons):
             return "one of the world's obstacles"
+        if meets(self.loose):
+            return "a block"
         return "a mover at the start of its route" if meets(self._mover_capsules) else None

@@ -1,0 +1,1 @@
+"""Blocks in three dimensions, and the arm that moves them."""
