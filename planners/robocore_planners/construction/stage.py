@@ -3,16 +3,19 @@
 A set of a stage's blocks is an integer, with one bit for each.
 """
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from robocore.geometry import Point, Pose
+from robocore.geometry import Floats, Point, Pose
 from robocore_planners.construction.blocks import Block
-from robocore_planners.construction.ground import Ground, Indices, Mask, Way
+from robocore_planners.construction.findings import Finding, Findings
+from robocore_planners.construction.ground import NO_WAY, Ground, Indices, Mask, Way
+from robocore_planners.construction.ordering import Flags, Ints, follow
 
 _REFINEMENTS = 3
 """Searches round only the blocks that were met, before one round all that stand."""
@@ -41,12 +44,16 @@ class Move(NamedTuple):
     option: int
 
 
-class Finding(NamedTuple):
-    """The shortest way round the set `avoided`. It is so round any larger set with none of `crossed`."""
+class Route(NamedTuple):
+    """A way through a stage. Its cost runs from the start of the build to the source after the stage."""
 
-    avoided: int
-    crossed: int
-    way: Way
+    cost: float
+    order: Ints
+    steps: Ints
+    """(n, 3): each step's source, its option, and the next source."""
+
+    def moves(self) -> list[Move]:
+        return [Move(source, option) for source, option, _ in self.steps.tolist()]
 
 
 def members(blocks: int) -> Iterator[int]:
@@ -73,27 +80,48 @@ class Stage:
         self.options_of: list[list[int]] = [[] for _ in blocks]
         for k, option in enumerate(options):
             self.options_of[option.block].append(k)
-        self.findings: list[list[list[Finding]]] = [[[] for _ in sources] for _ in options]
-        """By option and source, the longest first."""
-        self.searches = 0
         self._ground, self._blocked = ground, blocked
         self._halos = [halo[~blocked[halo]] for halo in halos]
         self._closed = np.concatenate(self._halos)
         self._closers = np.repeat(np.arange(len(blocks)), [len(halo) for halo in self._halos])
+        self.findings = Findings(
+            [len(o) for o in self.options_of], [o.hindrances for o in options], len(sources)
+        )
+        for pair in itertools.product(range(len(options)), range(len(sources))):
+            self._search(*pair, avoided=0)
 
     def way(self, option: int, source: int, standing: int) -> Way:
         """The shortest way from a source to an option. Few sets need a search of their own."""
-        findings, searches = self.findings[option][source], 0
+        searches = 0
         while True:
-            avoided = 0
-            for finding in findings:
-                if not finding.avoided & ~standing:
-                    if not finding.crossed & standing:
-                        return finding.way
-                    avoided = avoided or finding.avoided | finding.crossed & standing
-            findings.append(self._search(option, source, avoided if searches < _REFINEMENTS else standing))
-            findings.sort(key=lambda found: (-found.way.length, -found.avoided.bit_count()))
+            lower, upper = self.findings.bounds(option, source, standing)
+            if upper:
+                return upper.way
+            met = lower.avoided | lower.crossed & standing
+            self._search(option, source, met if searches < _REFINEMENTS else standing)
             searches += 1
+
+    def allowed(self, onward: Iterable[int]) -> Flags:
+        """Each block's sources, and then those that may follow, as the ordering kernels take them."""
+        allowed = np.zeros((len(self.blocks) + 1, len(self.sources) + 1), dtype=np.bool_)
+        for row, sources in zip(allowed, [*self.sources_of, list(onward)], strict=True):
+            row[sources] = True
+        return allowed
+
+    def route(self, order: Ints, allowed: Flags, entry: Floats) -> Route:
+        """The best sources and options for an order, at their true cost."""
+        while True:
+            cost, steps, is_true = follow(self.findings.table, order, allowed, entry)
+            if is_true:
+                return Route(cost, order, steps)
+            standing = 0
+            for source, option, onward in steps.tolist():
+                self.way(option, source, standing)
+                if onward == len(self.sources):
+                    self.fetch(option, standing)
+                else:
+                    standing |= 1 << self.options[option].block
+                    self.way(option, onward, standing)
 
     def carry(self, move: Move, standing: int) -> float:
         """From the source to the block's place; infinite if the approach is not clear."""
@@ -142,8 +170,7 @@ class Stage:
     def _can_follow(self, block: int, others: int) -> bool:
         return any(self.is_possible(move, others & ~(1 << block)) for move in self.moves(block))
 
-    def _search(self, option: int, source: int, avoided: int) -> Finding:
-        self.searches += 1
+    def _search(self, option: int, source: int, avoided: int) -> None:
         blocked = self._blocked.copy()
         for block in members(avoided):
             blocked[self._halos[block]] = True
@@ -151,4 +178,4 @@ class Stage:
         used = np.zeros_like(blocked)
         used[way.cells] = True
         crossed = sum(1 << block for block in set(self._closers[used[self._closed]].tolist()))
-        return Finding(avoided, crossed, way._replace(cells=way.cells[:0].copy()))
+        self.findings.add(option, source, Finding(avoided, crossed, way._replace(cells=NO_WAY.cells)))

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from robocore.errors import InputError
-from robocore.geometry import Pose
+from robocore.geometry import Floats, Point, Pose
 from robocore_planners.construction.approach import Boxes, Sweep, boxes_of, faces, seen_from
 from robocore_planners.construction.blocks import Block, Diagram
 from robocore_planners.construction.ground import Ground, Mask, Way
@@ -64,9 +64,19 @@ class Worksite:
                 blocked = blocked.copy()
                 blocked[closed] = True
 
+    def searches(self) -> int:
+        """How many ways have been searched for so far: the measure of work."""
+        return sum(len(stage.findings) for stage in self.stages)
+
+    def entry(self) -> Floats:
+        """The cost of being at each source before the first stage, as the ordering kernels take it."""
+        return np.array([*(way.length for way in self.openings), math.inf])
+
     def cost(self, plan: Plan) -> float:
         """Metres driven (the thesis's eq. 5.9): the one measure of every method."""
-        return sum(fetch.length + carry.length + 4 * self.yard.run_in for fetch, carry in self._ways(plan))
+        steps = (fetch.length + carry.length + 4 * self.yard.run_in for fetch, carry in self._ways(plan))
+        # Equally short plans must not differ by the order of their sums.
+        return round(math.fsum(steps), 7)
 
     def execution(self, plan: Plan, proved: bool) -> Execution:
         origin, steps = self.yard.origin, []
@@ -91,7 +101,7 @@ class Worksite:
                     fetches.append(stage.way(option, sources[len(carries)], standing))
         return list(zip(fetches, carries, strict=True))
 
-    def _find_sources(self, start: tuple[float, float], blocked: Mask, waiting: Boxes, model: Boxes) -> None:
+    def _find_sources(self, start: Point, blocked: Mask, waiting: Boxes, model: Boxes) -> None:
         out = self._ground.way_out(blocked, start)
         if out is None:
             raise InputError("the robot has no room to move where it starts")
@@ -101,7 +111,7 @@ class Worksite:
             stop = grip.compose(Pose(-self.yard.run_in)).point
             way = self._ground.way(blocked, stop, out)
             others = np.concatenate([self._ground.fixtures, np.delete(waiting, k, axis=0), model])
-            crowded = any(self._ground.cell(stop) in self._ground.halo_of(box) for box in _near(model, stop))
+            crowded = self._ground.cell(stop) in self._ground.halo_of(_nearest(model, stop))
             if way.length < math.inf and not crowded and not sweep.hits(grip, others).any():
                 if out != start:
                     way = Way(way.length + math.dist(out, start), np.vstack([way.corners, start]), way.cells)
@@ -129,10 +139,10 @@ class Worksite:
         return options
 
 
-def _near(boxes: Boxes, point: tuple[float, float]) -> Boxes:
-    """The one box (or none of none) that is nearest to a point, seen from above."""
+def _nearest(boxes: Boxes, point: Point) -> Floats:
+    """Seen from above."""
     outside = np.maximum(boxes[:, 0, :2] - point, point - boxes[:, 1, :2]).clip(min=0.0)
-    return boxes[np.hypot(*outside.T).argsort()[:1]]
+    return np.asarray(boxes[np.hypot(*outside.T).argmin()])
 
 
 def _angle(yard: Yard, level: int) -> float:
