@@ -94,7 +94,7 @@ def update_pla(
     stiffness: float,
     power: int,
 ) -> None:
-    """Noisy gradient ascent, in place: as update_fala, with weights (n, most) and a normal a changed weight."""
+    """Noisy gradient ascent, in place: as update_fala, with weights (n, most) and a normal for each."""
     shake, drawn = math.sqrt(rate) * noise, 0
     for k, automaton in enumerate(automata):
         count, greatest = counts[automaton], -math.inf

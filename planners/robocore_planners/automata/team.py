@@ -31,6 +31,8 @@ class Team:
 
     def choose(self, automaton: int, allowed: ArrayLike | None = None) -> int:
         """One automaton's action, among those that the mask allows (eq. 5.8)."""
+        if not 0 <= automaton < len(self.counts):
+            raise InputError(f"the team has no automaton {automaton}")
         count = self.counts[automaton]
         mask = self._exists[automaton, :count] if allowed is None else np.ascontiguousarray(allowed, bool)
         if mask.shape != (count,):
@@ -41,8 +43,12 @@ class Team:
         return action
 
     def choose_all(self, allowed: ArrayLike | None = None) -> Ints:
-        """Every automaton's action. The mask is shaped as `probabilities`."""
-        mask = self._exists if allowed is None else self._exists & np.asarray(allowed, bool)
+        """Every automaton's action. The mask is shaped as `probabilities`, or is one row for all."""
+        mask = self._exists.copy()
+        if allowed is not None:
+            if np.shape(allowed) not in (mask.shape, mask.shape[1:]):
+                raise InputError(f"the mask must be {mask.shape} or one row of that, not {np.shape(allowed)}")
+            mask &= np.asarray(allowed, bool)
         actions: Ints = _choose_all(self.probabilities, mask, self.random.random(len(mask)))
         if actions.min() < 0:
             raise InputError(f"automaton {actions.argmin()} is allowed no action")
@@ -56,7 +62,7 @@ class Team:
         self._update(automata, actions, rewards, changed)
 
     def learn(self, automata: ArrayLike, actions: ArrayLike, cost: ArrayLike) -> None:
-        """Teaches the automata that acted, by a cost (one for all, or one each) against their recent costs."""
+        """As `reward`, by how a cost compares with the recent costs of each automaton that acted."""
         automata, actions, costs, changed = self._checked(automata, actions, cost)
         self._update(automata, actions, windowed_rewards(self._windows, automata, costs), changed)
 
@@ -73,7 +79,10 @@ class Team:
         """Kernels check no bounds. The last value is the number of actions that these automata have."""
         who, what = np.ascontiguousarray(automata, np.int64), np.ascontiguousarray(actions, np.int64)
         outcomes = np.empty(len(who))
-        outcomes[:] = outcome
+        try:
+            outcomes[:] = outcome
+        except ValueError:
+            raise InputError(f"expected one outcome or {len(who)}, not {outcome}") from None
         changed = _count_actions(self.counts, who, what, outcomes)
         if changed < 0:
             raise InputError(

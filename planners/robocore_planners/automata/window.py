@@ -7,7 +7,7 @@ from robocore.geometry import Floats
 from robocore_planners.automata.rules import Ints
 
 _SEEN, _SUM, _LEAST, _TIES, _COSTS = range(5)
-"""The columns of a window: costs ever seen; the sum, the least and how many equal it; the costs, in a ring."""
+"""A row holds: how many costs were seen; the sum, the least and how many equal it; the costs, in a ring."""
 
 
 def empty_windows(automata: int, memory: int) -> Floats:
