@@ -22,6 +22,8 @@ _NEAREST, _FURTHEST = 0.2, 0.8
 _SNAPPED_FOR = 0.3
 """Seconds that a band gets to work its way off something new."""
 _STOP_SHORT = 0.1
+_BEHIND = 2.2
+"""Radians. A band that leads further round is followed in reverse, until there is room to turn."""
 
 
 class BandFollower:
@@ -91,6 +93,12 @@ class BandFollower:
         if self._sidler:
             return self._sidler.steer(pose, course, path, (x, y), speed, left, points)
         bearing = math.atan2(y, x)
+        if abs(bearing) > _BEHIND and not handling.can_turn(points):
+            # Edging forwards to find room for the turn would wedge the robot in a gap that narrows.
+            for aside in (y, 0.0):
+                back = handling.back_towards(pose, pose.compose(Pose(x, aside)).point)
+                if back and handling.clears(back, points, handling.margin):
+                    return back
         twist = pursue(bearing, math.hypot(x, y), speed, handling.limits.turn_rate)
         return handling.eased(twist, bearing, pose, points)
 

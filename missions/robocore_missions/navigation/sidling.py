@@ -19,6 +19,7 @@ _ROUGHLY = 0.015
 _UNWATCHED_WITHIN = 0.4
 """Metres from the goal within which it may go a way that no sensor looks. The guard then slows it."""
 _REACTION, _CREEP = 0.25, 0.06
+_VEERING_SHARE = 0.5
 _SWERVES = (0.0, 0.6, -0.6, 1.2, -1.2)
 
 
@@ -47,10 +48,16 @@ class Sidler:
         turn, urgent = self._choose_turn(path, bearing, final, left, points)
         omega = approach_speed(turn, limits.turn_rate, limits.turn_acceleration, self._robot.config.period)
         turning_speed = speed * max(0.0, 1 - abs(turn)) if urgent else speed
+        # Going straight while turning takes speed times turn rate out of the base's acceleration limit.
+        veering = _VEERING_SHARE * limits.acceleration
         if turn == final and abs(turn) > handling.settings.heading_tolerance:
             # The turn is to be over before the run-in, where there is no room for it.
             roomy = left - (course.route.length - float(course.route.along[course.run_in]))
-            turning_speed = min(turning_speed, max(_CREEP, roomy * limits.turn_rate / (abs(turn) + 0.5)))
+            per_radian = max(roomy, 0.0) / (abs(turn) + 0.5)
+            in_time = min(per_radian * limits.turn_rate, math.sqrt(per_radian * veering))
+            turning_speed = min(turning_speed, max(_CREEP, in_time))
+        fastest = veering / max(turning_speed, self._robot.odometry.twist.speed, _CREEP)
+        omega = max(-fastest, min(fastest, omega))
         # The base turns while it obeys, which would carry it off to that side.
         options = [_towards(bearing - omega * _REACTION / 2, turning_speed, omega)]
         options += [options[0].scaled(0.3), _towards(bearing, speed, 0.0)]
@@ -97,8 +104,8 @@ class Sidler:
     def _room(self, places: Floats, turn: float, points: Floats) -> float:
         """The least gap round the outline, turned so, at each of places (n, 2)."""
         turned = Pose(theta=-turn)
-        points = turned.transform(points)
-        return min(self._handling.gap(points - place) for place in turned.transform(places))
+        seen = turned.transform(points).view(np.complex128).T - turned.transform(places).view(np.complex128)
+        return self._handling.gap(seen.view(np.float64).reshape(-1, 2))
 
     def _watched(self, bearing: float) -> bool:
         """Whether a sensor looks that way. To a robot that has none, all ways are alike."""
