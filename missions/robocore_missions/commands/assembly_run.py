@@ -5,6 +5,8 @@ import time
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from robocore.cli.common import stderr
 from robocore.errors import InputError, Place
 from robocore.files import save_atomically
@@ -13,13 +15,15 @@ from robocore_missions.building.exports import coloured_vox, diagram_csv, plan_j
 from robocore_missions.building.isometric import isometric
 from robocore_planners.automata import Fala, Pla, Stopping
 from robocore_planners.construction.assembly import plan_assembly
-from robocore_planners.construction.blocks import Cells, Diagram
+from robocore_planners.construction.blocks import Cells, Diagram, size_of
 from robocore_planners.construction.learning import Learned, LearningOptions, learn_assembly
 from robocore_planners.construction.support import Unbuildable, with_supports
 from robocore_planners.construction.yard import Execution, Yard, default_yard
 
 Order = Literal["auto", "pla", "nearest"]
 MAX_ORDERED_BLOCKS = 1000
+MAX_HOLLOW_CELLS = 2_000_000
+_SLOW_CELLS = 20_000
 
 
 class Planned(NamedTuple):
@@ -40,6 +44,10 @@ def plan_model(
 ) -> Planned:
     """`learning` holds those of the learning flags that were given."""
     options = _options(method, learning)
+    if supports:
+        _check_hollow(model, cells)
+    if len(cells) > _SLOW_CELLS:
+        stderr.print(f"planning {len(cells):,} cells, which takes a while")
     began = time.perf_counter()
     try:
         whole = with_supports(cells, lengths) if supports else cells
@@ -50,6 +58,15 @@ def plan_model(
         hints += [] if 1 in lengths else ["a 1 among --lengths fills any gap"]
         raise InputError("; ".join([error.cause, *hints]), Place(str(model))) from None
     return Planned(diagram, len(whole) - len(cells), time.perf_counter() - began, learned)
+
+
+def _check_hollow(model: Path, cells: Cells) -> None:
+    """A small file can ask for a vast number of supports, as a wide roof does that floats high up."""
+    tops = np.zeros(size_of(cells)[:2], np.int64)
+    np.maximum.at(tops, (cells[:, 0], cells[:, 1]), cells[:, 2] + 1)
+    if (hollow := int(tops.sum()) - len(cells)) > MAX_HOLLOW_CELLS:
+        cause = f"{hollow:,} empty cells lie beneath overhangs, and the limit is {MAX_HOLLOW_CELLS:,}"
+        raise InputError(f"too large for --supports: {cause}", Place(str(model)))
 
 
 def _options(method: str, given: dict[str, Any]) -> LearningOptions:
