@@ -1,10 +1,11 @@
 # The mecanum builder on an Arduino Mega with RAMPS 1.4: see docs/devices/mega.md.
 # The sizes and servo figures are examples: measure your own. Until you add a laser, nothing guards against obstacles.
+# BUILD also needs an absolute pose sensor, and two switches in the hand: see docs/building.md.
 version: 1
 name: builder
 
 robot:
-  footprint: [[0.35, 0.16], [-0.16, 0.16], [-0.16, -0.16], [0.35, -0.16]]  # With the arm level.
+  footprint: [[0.35, 0.16], [-0.16, 0.16], [-0.16, -0.16], [0.35, -0.16]]  # With the arm up and a block in the hand.
   limits: {speed: 0.3, turn_rate: 1.0, acceleration: 0.5, turn_acceleration: 1.5}
 
 devices:
@@ -24,3 +25,14 @@ devices:
 
 behaviours:
   localise:
+
+navigation: {follower: band}
+
+building:
+  arm: {shoulder_x: 0.08, shoulder_z: 0.28, length: 0.44, hand_x: 0.04, hand_z: 0.05, width: 0.04, lowest: -0.5, highest: 1.2}
+  plate: {origin: [1.0, -0.4, 0], cells: [10, 10]}
+  depots:
+    - {length: 3, pose: [0, 1.5, 1.5708]}
+    - {length: 2, pose: [-1.2, 0, 3.14159]}
+    - {length: 1, pose: [0, -1.5, -1.5708]}
+  progress: ~/.local/state/robocore/build-progress.json
