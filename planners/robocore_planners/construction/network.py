@@ -1,6 +1,6 @@
 """The execution plan by the thesis's network of PLA automata (its algorithms 3 to 6).
 
-Each step has an automaton that chooses among its stage's blocks, and one for each length that chooses a depot.
+Each step has an automaton that chooses among its stage's blocks, and one a length that chooses a depot.
 All that acted learn from the whole plan's length. A block is placed from its best clear side.
 """
 

@@ -20,8 +20,8 @@ from robocore.geometry import Floats
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Table = tuple[Ints, Ints, Floats, Ints, Ints]
-"""Each list's first finding (options, sources); the findings (f, 1 + 2 words), as the next in the list and the
-sets avoided and crossed; their lengths (f,); each block's first option (blocks + 1,); and the options'
+"""Each list's first finding (options, sources); the findings (f, 1 + 2 words), as the next in the list and
+the sets avoided and crossed; their lengths (f,); each block's first option (blocks + 1,); and the options'
 hindrances (options, words)."""
 
 WORD = 60
@@ -45,6 +45,13 @@ def look_up(findings: Ints, lengths: Floats, first: int, standing: Ints) -> tupl
         upper = upper if crossed else at
         at = findings[at, 0]
     return lower, upper
+
+
+@njit("void(f8[::1], f8[::1])", cache=True, nogil=True)
+def _copy(row: Floats, into: Floats) -> None:
+    """As `into[:] = row` for rows (n,), which takes numba seconds to compile."""
+    for k in range(len(row)):
+        into[k] = row[k]
 
 
 @njit("void(i8[::1], i8)", cache=True, nogil=True)
@@ -110,7 +117,7 @@ def _relax(
 def _forward(table: Table, order: Ints, allowed: Flags, costs: Floats, choices: Ints, since: int) -> float:
     """Viterbi's pass along an order (n,), filling costs (n + 1, sources + 1) after row `since`."""
     count, standing = len(order), np.zeros(table[4].shape[1], dtype=np.int64)
-    costs[since + 1 :] = math.inf
+    costs[since + 1 :].fill(math.inf)
     for step, block in enumerate(order):
         if step >= since:
             onward = order[step + 1] if step + 1 < count else count
@@ -126,7 +133,7 @@ def follow(table: Table, order: Ints, allowed: Flags, entry: Floats) -> tuple[fl
     heads, findings, lengths, _, hindrances = table
     count, end = len(order), heads.shape[1]
     costs, choices = np.empty((count + 1, end + 1)), np.empty((count + 1, end + 1, 3), dtype=np.int64)
-    costs[0] = entry
+    _copy(entry, costs[0])
     cost, steps = _forward(table, order, allowed, costs, choices, 0), np.zeros((count, 3), dtype=np.int64)
     if cost == math.inf:
         return cost, steps, True
@@ -152,8 +159,11 @@ def best_orders(table: Table, allowed: Flags, entry: Floats) -> tuple[Floats, In
     count, width = len(allowed) - 1, len(entry)
     full = (1 << count) - 1
     costs, choices = np.full((full + 1, width), math.inf), np.empty((full + 1, width, 3), dtype=np.int64)
-    costs[0] = entry
-    anywhere = np.vstack((allowed, (np.arange(width) < width - 1).reshape(1, width)))
+    _copy(entry, costs[0])
+    anywhere = np.zeros((count + 2, width), dtype=np.bool_)
+    for row in range(count + 2):
+        for source in range(width):
+            anywhere[row, source] = allowed[row, source] if row <= count else source < width - 1
     standing = np.zeros(1, dtype=np.int64)
     for here in range(full):
         standing[0] = here
@@ -162,7 +172,9 @@ def best_orders(table: Table, allowed: Flags, entry: Floats) -> tuple[Floats, In
             if there != here:
                 _relax(table, block, standing, anywhere, count + (there != full), costs, choices, here, there)
     orders = np.zeros((width, count), dtype=np.int64)
-    for last in np.flatnonzero(costs[full] < math.inf):
+    for last in range(width):
+        if costs[full, last] == math.inf:
+            continue
         here, source = full, last
         for step in range(count - 1, -1, -1):
             block, source = choices[here, source, 0], choices[here, source, 1]
@@ -176,26 +188,29 @@ def anneal(table: Table, order: Ints, allowed: Flags, entry: Floats, draws: Floa
     swap two blocks, reverse a stretch, or exchange two stretches that adjoin. Gives the best order met."""
     count = len(order)
     costs, choices = np.empty((count + 1, len(entry))), np.empty((count + 1, len(entry), 3), dtype=np.int64)
-    costs[0] = entry
+    _copy(entry, costs[0])
     least = cost = _forward(table, order, allowed, costs, choices, 0)
-    best, trial, trial_costs = order.copy(), order.copy(), costs.copy()
+    best, trial_costs = order.copy(), costs.copy()
     for draw in draws:
         one, other = int(draw[0] * count), int(draw[1] * count)
         first, last = min(one, other), max(one, other)
         span, shift = last - first + 1, 1 + int(draw[3] * (last - first))
-        trial[:] = order
+        trial = order.copy()
         if draw[2] < 0.4:
             trial[first], trial[last] = order[last], order[first]
         else:
             for k in range(span):
                 trial[first + k] = order[last - k] if draw[2] < 0.5 else order[first + (k + shift) % span]
         since = max(first - 1, 0)
-        trial_costs[since] = costs[since]
+        _copy(costs[since], trial_costs[since])
         trial_cost = _forward(table, trial, allowed, trial_costs, choices, since)
         if trial_cost <= cost - heat * math.log(1.0 - draw[4]):
-            order[:], costs[since:], cost = trial, trial_costs[since:], trial_cost
+            cost = trial_cost
+            for step in range(since, count):
+                order[step] = trial[step]
+                _copy(trial_costs[step + 1], costs[step + 1])
             if cost < least - TIE:
-                best[:], least = order, cost
+                best, least = trial, cost
     return best
 
 
@@ -229,7 +244,9 @@ def draw_order(table: Table, probabilities: Floats, draws: Floats) -> Ints:
         draw = draws[step]
         while True:
             total = np.cumsum(shares)
-            block = np.searchsorted(total, min(draw, 1 - TIE) * total[-1], side="right")
+            block = 0
+            while block < count - 1 and total[block] <= min(draw, 1 - TIE) * total[-1]:
+                block += 1
             left[block], is_clear = False, False
             for option in range(firsts[block], firsts[block + 1]):
                 is_clear |= not _is_hindered(hindrances, option, standing)

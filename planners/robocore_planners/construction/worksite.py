@@ -25,7 +25,7 @@ def named(block: Block) -> str:
 
 
 class Worksite:
-    """Raises InputError unless each of the `wanted` blocks has a depot, and a turn at which it can be placed."""
+    """Raises InputError unless each of the `wanted` blocks has a depot and a turn to be placed."""
 
     def __init__(self, diagram: Diagram, yard: Yard, wanted: Sequence[Block], placed: Collection[Block]):
         self.yard = yard
@@ -170,5 +170,5 @@ def _check_order(stage: Stage) -> None:
     if stuck:
         block = stage.blocks[min(stuck, key=lambda k: len(stage.options_of[k]))]
         raise InputError(
-            f"no approach to {named(block)} is clear, in any order that takes inner rings and lower levels first"
+            f"no approach to {named(block)} is clear, in any order with inner rings and lower levels first"
         )
