@@ -58,7 +58,7 @@ class Team:
         """Teaches the automata that acted, by a reward from 0 to 1: one for all, or one each."""
         automata, actions, rewards, changed = self._checked(automata, actions, reward)
         if not ((rewards >= 0) & (rewards <= 1)).all():
-            raise InputError(f"a reward must be from 0 to 1, not {reward}")
+            raise InputError(f"a reward must be from 0 to 1, not {reward!r}")
         self._update(automata, actions, rewards, changed)
 
     def learn(self, automata: ArrayLike, actions: ArrayLike, cost: ArrayLike) -> None:
@@ -82,7 +82,7 @@ class Team:
         try:
             outcomes[:] = outcome
         except ValueError:
-            raise InputError(f"expected one outcome or {len(who)}, not {outcome}") from None
+            raise InputError(f"expected one outcome or {len(who)}, not {outcome!r}") from None
         changed = _count_actions(self.counts, who, what, outcomes)
         if changed < 0:
             raise InputError(
@@ -95,9 +95,9 @@ class Team:
         if isinstance(rule, Fala):
             update_fala(self.probabilities, *outcome, rule.rate, rule.penalty)
         else:
-            settings = rule.rate, rule.noise, rule.bound, rule.stiffness, rule.power
+            settings = rule.rate, rule.noise, rule.bound, rule.stiffness
             normals = self.random.standard_normal(changed)
-            update_pla(self.probabilities, self._weights, *outcome, normals, *settings)
+            update_pla(self.probabilities, self._weights, *outcome, normals, *settings, rule.power)
 
 
 @njit("i8(f8[::1], b1[::1], f8)", cache=True, nogil=True)
