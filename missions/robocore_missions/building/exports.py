@@ -54,7 +54,7 @@ def plan_json(diagram: Diagram, yard: Yard, execution: Execution) -> str:
 
 
 def _rounded(numbers: ArrayLike) -> Any:
-    return np.round(numbers, 6).tolist()
+    return np.asarray(numbers).round(6).tolist()
 
 
 def coloured_vox(diagram: Diagram) -> bytes:

@@ -21,9 +21,9 @@ from robocore_planners.construction.support import Unbuildable, with_supports
 from robocore_planners.construction.yard import Execution, Yard, default_yard
 
 Order = Literal["auto", "pla", "nearest"]
-MAX_ORDERED_BLOCKS = 1000
+MAX_ORDERED_BLOCKS = 500
 MAX_HOLLOW_CELLS = 2_000_000
-_SLOW_CELLS = 20_000
+_SLOW_CELLS, _SLOW_BLOCKS = 20_000, 150
 
 
 class Planned(NamedTuple):
@@ -71,7 +71,9 @@ def _check_hollow(model: Path, cells: Cells) -> None:
 
 def _options(method: str, given: dict[str, Any]) -> LearningOptions:
     rule = {name: given[name] for name in ("rate", "penalty", "noise") if name in given}
-    stops = {name: given[name] or None for name in ("iterations", "repeats", "convergence") if name in given}
+    stops: dict[str, Any] = {
+        name: given[name] or None for name in ("iterations", "repeats", "convergence") if name in given
+    }
     options = LearningOptions(pla=Pla(**rule)) if method == "pla" else LearningOptions(fala=Fala(**rule))
     return options._replace(memory=given.get("memory", options.memory), stopping=Stopping(**stops))
 
@@ -125,4 +127,6 @@ def _execution(diagram: Diagram, yard: Yard, order: Order, seed: int) -> Executi
         raise InputError(
             f"{len(diagram.blocks):,} blocks are too many to order; the limit is {MAX_ORDERED_BLOCKS:,}"
         )
+    if len(diagram.blocks) > _SLOW_BLOCKS:
+        stderr.print(f"the diagram is written; ordering its {len(diagram.blocks)} blocks takes a while")
     return plan_execution(diagram, yard, order, seed)
