@@ -1,7 +1,8 @@
 """A diagram as one label for each cell, in a field where only cells that touch interact.
 
-A label shows a port on each of its six faces. Sideways it is the number of the block's cells on the high side of that
-face, or 0 where the block ends, and neighbours must agree on it. Above and below it is the thesis's code for the cell.
+A label shows a port on each of its six faces. Sideways it is the number of the block's cells on the high
+side of that face, or 0 where the block ends, and neighbours must agree on it. Above and below it is the
+thesis's code for the cell.
 """
 
 from collections.abc import Callable, Iterable
@@ -33,6 +34,12 @@ class Field(NamedTuple):
     """(n, 6): the cell that each face interacts with, or -1."""
     ports: Ints
     """(labels, 6)."""
+    faults: Floats = FAULTS
+    """Empty if the ports above and below must agree as well."""
+
+
+FIELD_TYPES = "float64[:, ::1], int64[:, ::1], int64[:, ::1], float64[:, ::1]"
+"""A field's arrays, in a kernel's signature."""
 
 
 class Site:
@@ -45,6 +52,8 @@ class Site:
         wide, deep = size[0] - 1 - 2 * self.ring, size[1] - 1 - 2 * self.ring
         around = np.where((y == 0) | (x == wide), x + y, 2 * (wide + deep) - x - y)
         self.place: Ints = np.where(np.minimum(wide, deep) > 1, around, np.where(wide >= deep, x, y))
+        self.side: Ints = np.where(np.minimum(wide, deep) == 1, np.where(wide >= deep, y, x), 0)
+        """Which row of the innermost ring, if that is a strip two wide."""
         self._by_key = np.argsort(self._key(cells))
         self._keys = self._key(cells)[self._by_key]
 
@@ -77,7 +86,7 @@ def checked_lengths(lengths: Iterable[int]) -> list[int]:
 
 
 def field_of(site: Site, lengths: list[int], price: Callable[[Ints], Floats]) -> Field:
-    """`price` takes blocks of one length as (blocks, length) cell indices, and is infinite for the unlawful."""
+    """`price` takes blocks as (blocks, length) cell indices, and is infinite for the unlawful."""
     count = len(site.cells)
     neighbours = np.full((count, 6), -1)
     columns = {(0, 0, 0, 0, 0, 0): np.full(count, np.inf), (0, 0, 0, 0, 4, 4): np.full(count, np.inf)}

@@ -1,14 +1,13 @@
-"""Dynamic programming over a field, cell by cell. A state is the profile of ports that face cells yet to come."""
+"""Dynamic programming over a field. A state is the profile of the ports that face cells yet to come."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from robocore_planners.construction.labels import DOWN, FAULTS, Field, Floats, Ints
+from robocore_planners.construction.labels import DOWN, FIELD_TYPES, Field, Floats, Ints
 from robocore_planners.construction.relaxation import reduced_costs
 
-_FIELD = "float64[:, ::1], int64[:, ::1], int64[:, ::1]"
 _BUCKETS = 512
 _TIE = 1e-9
 
@@ -22,23 +21,23 @@ class Sweep(NamedTuple):
 
 
 def sweep(field: Field, messages: Floats, limit: float, width: int, seed: int = 0) -> Sweep:
-    """Exact unless more than `width` profiles at once could stay within `limit`; then it keeps the most promising."""
-    reduced, floor = reduced_costs(*field, FAULTS, messages)
+    """Exact unless over `width` profiles at once could stay within `limit`; then it keeps the best."""
+    reduced, floor = reduced_costs(*field, messages)
     labels = np.full(len(reduced), -1)
     excess, steps = _sweep(
-        reduced, field.neighbours, field.ports, FAULTS, messages, limit - floor, width, seed, labels
+        reduced, field.neighbours, field.ports, field.faults, messages, limit - floor, width, seed, labels
     )
     return Sweep(labels if labels[0] >= 0 else None, floor + excess, steps)
 
 
 def part_of(field: Field, cells: Ints, labels: Ints) -> Field:
     """The field of `cells`, in that order, while all others keep their `labels`."""
-    costs, neighbours = _part_of(*field, FAULTS, cells, labels)
-    return Field(costs, neighbours, field.ports)
+    costs, neighbours = _part_of(*field, cells, labels)
+    return field._replace(costs=costs, neighbours=neighbours)
 
 
 @njit(
-    f"Tuple((float64[:, ::1], int64[:, ::1]))({_FIELD}, float64[:, ::1], int64[::1], int64[::1])",
+    f"Tuple((float64[:, ::1], int64[:, ::1]))({FIELD_TYPES}, int64[::1], int64[::1])",
     cache=True,
     nogil=True,
 )
@@ -68,7 +67,7 @@ def _part_of(
 
 @njit("Tuple((int64[:, ::1], int64))(int64[:, ::1])", cache=True, nogil=True)
 def _slots(neighbours: Ints) -> tuple[Ints, int]:
-    """Register allocation: where in the profile each face (n, 6) keeps its port, and how many slots that takes."""
+    """Register allocation: the slot of the profile where each face (n, 6) keeps its port, and how many."""
     slots, free = np.zeros((len(neighbours), 6), np.int64), np.empty(3 * len(neighbours), np.int64)
     used = spare = 0
     for cell in range(len(neighbours)):
@@ -87,7 +86,7 @@ def _slots(neighbours: Ints) -> tuple[Ints, int]:
 
 @njit("Tuple((int64, float64))(float64[::1], int64, int64, int64[::1])", cache=True, nogil=True)
 def _cheapest(excess: Floats, count: int, width: int, kept: Ints) -> tuple[int, float]:
-    """Selection by histogram of `width` of the first `count`, into `kept`: how many, and the least of the rest."""
+    """Selects `width` of the first `count` by histogram, into `kept`: how many, and the least left out."""
     if count <= width:
         for k in range(count):
             kept[k] = k
@@ -118,7 +117,7 @@ def _cheapest(excess: Floats, count: int, width: int, kept: Ints) -> tuple[int, 
 
 
 @njit(
-    f"Tuple((float64, int64))({_FIELD}, float64[:, ::1], float64[:, :, ::1], float64, int64, int64, int64[::1])",
+    f"Tuple((float64, int64))({FIELD_TYPES}, float64[:, :, ::1], float64, int64, int64, int64[::1])",
     cache=True,
     nogil=True,
 )
@@ -135,7 +134,7 @@ def _sweep(
 ) -> tuple[float, int]:
     """Beam search with merging of equal profiles, which are packed into words and found by hashing.
 
-    Writes the labels (n,) into `best` if any stay within `slack`. Returns a bound on the excess, and the steps taken.
+    Writes labels (n,) into `best` if any stay within `slack`. Returns a bound on the excess, and the steps.
     """
     cells, labels = reduced.shape
     slots, used = _slots(neighbours)
@@ -150,7 +149,9 @@ def _sweep(
     trail, starts = np.empty(4 * cells, np.int32), np.zeros(cells + 1, np.int64)
     live, shown = np.empty(labels, np.int64), np.empty((labels, words), np.int64)
     lasting, behind = np.empty(words, np.int64), np.empty((6, 4), np.int64)
-    toll = np.empty((6, messages.shape[2], labels))
+    # Labels are chained by their port on one face, so that a profile tries only those that agree there.
+    first, chained = np.empty(messages.shape[2], np.int64), np.empty(messages.shape[2], np.int64)
+    following, agreeing = np.empty(labels, np.int64), DOWN if len(faults) else 6
     count, steps, dropped = 1, 0, np.inf
     for cell in range(cells):
         alive = faces = 0
@@ -163,44 +164,49 @@ def _sweep(
             for k in range(alive):
                 shown[k, word] = 0
         for face in range(6):
-            other, word, shift = (
-                neighbours[cell, face],
-                slots[cell, face] // per_word,
-                slots[cell, face] % per_word * bits,
-            )
-            if other > cell:
+            word, shift = slots[cell, face] // per_word, slots[cell, face] % per_word * bits
+            if neighbours[cell, face] > cell:
                 for k in range(alive):
                     shown[k, word] |= ports[live[k], face] << shift
-            elif other >= 0:
+            elif neighbours[cell, face] >= 0:
                 lasting[word] &= ~(mask << shift)
-                behind[faces, 0], behind[faces, 1] = word, shift
-                for port in range(len(faults) if face >= DOWN else messages.shape[2]):
-                    for k in range(alive):
-                        own = ports[live[k], face]
-                        joint = faults[port, own] if face >= DOWN else (0.0 if port == own else np.inf)
-                        toll[faces, port, k] = joint - messages[other, face ^ 1, port]
+                behind[faces, 0], behind[faces, 1], behind[faces, 2] = face, word, shift
                 faces += 1
-        if count * alive > len(origin):
-            room = 2 * count * alive
+        keyed, longest = faces > 0 and behind[0, 0] < agreeing, 0
+        for port in range(len(first)):
+            first[port], chained[port] = -1, 0
+        for k in range(alive):
+            port = ports[live[k], behind[0, 0]] if keyed else 0
+            following[k], first[port] = first[port], k
+            chained[port] += 1
+            longest = max(longest, chained[port])
+        if count * longest > len(origin):
+            room = 2 * count * longest
             children, child_excess = np.empty((room, words), np.int64), np.empty(room)
-            origin, kept, table = (
-                np.empty(room, np.int64),
-                np.empty(room, np.int64),
-                np.empty(4 * room, np.int32),
-            )
+            origin, kept = np.empty(room, np.int64), np.empty(room, np.int64)
+            table = np.empty(2 * room, np.int32)
         size = 2
-        while size <= count * alive:
+        while size <= count * longest:
             size *= 2
-        for at in range(size):
+        for at in range(size if longest else 0):
             table[at] = -1
         born = 0
         for parent in range(count):
-            for face in range(faces):
-                behind[face, 2] = profiles[parent, behind[face, 0]] >> behind[face, 1] & mask
-            for k in range(alive):
-                total = excess[parent] + reduced[cell, live[k]]
-                for face in range(faces):
-                    total += toll[face, behind[face, 2], k]
+            base = excess[parent]
+            for edge in range(faces):
+                face = behind[edge, 0]
+                behind[edge, 3] = profiles[parent, behind[edge, 1]] >> behind[edge, 2] & mask
+                base -= messages[neighbours[cell, face], face ^ 1, behind[edge, 3]]
+            upcoming = first[behind[0, 3] if keyed else 0]
+            while upcoming >= 0:
+                k, upcoming = upcoming, following[upcoming]
+                total, steps = base + reduced[cell, live[k]], steps + 1
+                for edge in range(faces):
+                    own = ports[live[k], behind[edge, 0]]
+                    if behind[edge, 0] >= agreeing:
+                        total += faults[behind[edge, 3], own]
+                    elif own != behind[edge, 3]:
+                        total = np.inf
                 if total > slack or total == np.inf:
                     continue
                 mixed = seed + cell
@@ -221,11 +227,11 @@ def _sweep(
                 if twin < 0:
                     table[at] = twin = born
                     born += 1
-                # A bit of the hash settles ties, so that another seed finds another of the equally good.
+                # A bit of the hash settles ties, so that each seed finds its own among equals.
                 elif total > child_excess[twin] + (_TIE if mixed >> 62 & 1 else -_TIE):
                     continue
                 child_excess[twin], origin[twin] = total, parent * labels + live[k]
-        steps += count + 8
+        steps += alive
         count, least = _cheapest(child_excess, born, width, kept)
         dropped = min(dropped, least)
         if count == 0:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from robocore.errors import InputError
 from robocore_planners.construction.blocks import USUAL_LENGTHS, Cells, size_of
@@ -89,7 +90,7 @@ def with_supports(cells: Cells, lengths: Iterable[int] = USUAL_LENGTHS) -> Cells
 
 
 def _prop_level(model: Site, level: Cells, props: Cells, lengths: list[int]) -> tuple[Cells, Cells]:
-    """The cells to add beside a level's `props` to make whole blocks of them, and the props that it needs in turn."""
+    """The cells that make whole blocks of a level's `props`, and the props that the level needs in turn."""
     site = Site(np.concatenate([level, _room_beside(model, props, lengths[-1] - 1)]), model.size)
     optional = np.arange(len(site.cells)) >= len(level)
     pillars = _pillar_prices(model, site, 2 in lengths)
@@ -126,8 +127,8 @@ def _pillar_prices(model: Site, site: Site, cantilevers: bool) -> Floats:
     return prices * np.where(site.place % 4 < 2, 1.0, 1.01)
 
 
-def _props(prices: Floats) -> tuple[Floats, np.ndarray]:
-    """For blocks with these prices (blocks, length) under their cells: the cheapest support, and the cells it holds."""
+def _props(prices: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """By the prices (blocks, length) under their cells: each block's cheapest support, and where it is."""
     length = prices.shape[1]
     half = prices.argsort(axis=1, kind="stable").argsort(axis=1) < (length + 1) // 2
     ends = np.isin(np.arange(length), (0, length - 1))
