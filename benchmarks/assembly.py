@@ -67,9 +67,7 @@ def random(numbers: range) -> bool:
         theirs.append(their_seconds)
     print(f"{len(numbers)} random shapes: {equal} equal CP-SAT's optimum, {proved} proved by auto itself")
     for name, times in (("auto", ours), ("CP-SAT, one worker", theirs)):
-        print(
-            f"  {name}: median {np.median(times):.3f} s, slowest {max(times):.2f} s, in all {sum(times):.1f} s"
-        )
+        print(f"  {name}: median {np.median(times):.3f} s, most {max(times):.2f} s, sum {sum(times):.1f} s")
     return equal == len(numbers)
 
 
@@ -86,9 +84,8 @@ def large(path: Path) -> bool:
         (diagram, bound), planning = timed(partial(plan_with_bound, cells))
         cost, seconds = recount(cells, diagram.blocks)[0], propping + planning
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        print(
-            f"{share:5} {len(model):7} {len(cells) - len(model):7} {cost:7} {bound:7} {seconds:8.2f} {peak:8.0f}"
-        )
+        added = len(cells) - len(model)
+        print(f"{share:5} {len(model):7} {added:7} {cost:7} {bound:7} {seconds:8.2f} {peak:8.0f}")
     return seconds < MAX_SECONDS and peak < MAX_MB
 
 
