@@ -14,6 +14,7 @@ from robocore.blackboard import Blackboard
 from robocore.config import Settings
 from robocore.geometry import STILL, Twist
 from robocore.keys import Key, Sample
+from robocore.loop import control_loop
 from robocore.messages import ODOMETRY
 from robocore.services import Host
 
@@ -57,6 +58,17 @@ class Device:
         while True:
             yield self.now
             await asyncio.sleep((math.floor(self.now / period + 1e-6) + 1) * period - self.now)
+
+    async def next_cycle(self, patience: float) -> None:
+        """For a device that is the robot's whole world and has its own cycles, like a contest's simulator.
+
+        Await it when a cycle is reported, and then publish: the control tick follows at once, and the robot's
+        clock has advanced by one period. After `patience` real seconds without a cycle, a tick comes anyway.
+        """
+        period = self.config.period
+        due = (math.floor(self.now / period + 1e-6) + 1) * period
+        control_loop().follow(due, period, patience)
+        await asyncio.sleep(due - self.now)
 
 
 class Driver:

@@ -5,7 +5,8 @@ the next fires. Meanwhile the clock stands still. So what a behaviour does depen
 not on how busy the processor is. Only the way from one instant to the next differs:
 
 - virtual: the clock leaps there, at once or paced to a multiple of real time;
-- real: the loop waits until then, and if it is late the clock skips ahead, so that ages are true.
+- real: the loop waits until then, and if it is late the clock skips ahead, so that ages are true;
+- following: the clock leaps, but only as far as a device with cycles of its own has allowed.
 """
 
 import asyncio
@@ -47,6 +48,15 @@ class _Timer(NamedTuple):
             self.callback(*self.args)
 
 
+class _Leash(NamedTuple):
+    until: int
+    step: int
+    """Nanoseconds on the loop's clock."""
+    patience: float
+    held_since: float
+    """Real seconds."""
+
+
 class _Selector(selectors.DefaultSelector):
     def __init__(self, turn: Callable[[bool], Events]) -> None:
         super().__init__()
@@ -77,6 +87,7 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._speed = math.inf
         self._wall_at_zero = 0.0
         self.real = False
+        self._leash: _Leash | None = None
         self._skips: list[tuple[int, int]] = []
         self.skips_to_repeat: deque[tuple[int, int]] = deque()
         """For a replay: the skips that the real clock made."""
@@ -87,6 +98,15 @@ class ControlLoop(asyncio.SelectorEventLoop):
         """From now on, run at `speed` times real time."""
         self._speed, self.real = speed, real
         self._wall_at_zero = time.monotonic() - self.time() / speed
+
+    def follow(self, until: float, period: float, patience: float) -> None:
+        """Let the clock leap as far as `until`.
+
+        So that silence is noticed, it then goes a period further for every `patience` real seconds.
+        """
+        self.pace(math.inf, real=True)
+        limits = round(until * _NANOSECONDS), math.ceil(period * _NANOSECONDS)
+        self._leash = _Leash(*limits, patience, time.monotonic())
 
     def time(self) -> float:
         return self._now / _NANOSECONDS
@@ -170,6 +190,11 @@ class ControlLoop(asyncio.SelectorEventLoop):
 
     def _pass_time(self, idle: bool) -> Events:
         due = self._timers[0].due if self._timers else round(_FOREVER * _NANOSECONDS)
+        if (leash := self._leash) and due > leash.until + 1:
+            wait = leash.held_since + leash.patience - time.monotonic()
+            if wait <= 0:
+                self._leash = leash._replace(until=leash.until + leash.step, held_since=time.monotonic())
+            return self._sockets.poll(max(wait, 0.0) if idle else 0)
         if self._speed == math.inf:
             endless = due >= _FOREVER * _NANOSECONDS
             events = self._sockets.poll(None if endless and idle else 0)
