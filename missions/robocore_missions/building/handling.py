@@ -35,20 +35,19 @@ class Handler:
             raise Mishap(f"the hand met something on its way down to the depot at {_named(depot.pose)}")
         for attempt in range(self._settings.attempts):
             await rig.stroke(mark, Spot(-_UNSURE, height), _APPROACH, any)
-            await rig.switch(True)
             felt = await rig.stroke(mark, Spot(_UNSURE, height), _FEEL, any)
             error = abs(mark.relative(rig.face).x)
-            await rig.wait(_LET_GO)
             if not felt:
                 raise MissionFailed(f"there is no block at the depot at {_named(depot.pose)}")
             self.worst_error = max(self.worst_error, error)
             if error > self._settings.tolerance:
-                await rig.switch(False)
                 await self.withdraw()
                 raise MissionFailed(
                     f"the position is too uncertain to build by: the hand met the depot's block "
                     f"{100 * error:.1f} cm out of place, and {100 * self._settings.tolerance:g} cm is allowed"
                 )
+            await rig.switch(True)
+            await rig.wait(_LET_GO)
             if rig.hand.holding:
                 return
             self.misses["grips"] += 1

@@ -71,6 +71,7 @@ class Rig:
 
     async def switch(self, on: bool) -> None:
         for _ in self._patiently("the magnet does not switch"):
+            self.base.command(STILL)
             self._magnet.command(Magnet(on))
             await self._tick()
             if self._robot.board.get(MAGNET) == Magnet(on):
@@ -86,7 +87,7 @@ class Rig:
         """Turn the arm while the base rests or keeps to a stand. True if it met something."""
         at, most, began = self.shoulder, rate * self._robot.config.period, self.height
         for _ in self._patiently("the arm does not move"):
-            if abs(self.shoulder - angle) < _AT_ANGLE and self._robot.board.get(JOINTS):
+            if abs(self.shoulder - angle) < _AT_ANGLE and self._robot.board.sample(JOINTS) is not None:
                 break
             if self.hand.touching and (angle < self.shoulder or self.height > began + _SPRING):
                 self._servos.stop()

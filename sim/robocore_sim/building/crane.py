@@ -100,6 +100,7 @@ class Crane:
         near: list[Brick] = []
         if z - CELL < self.pile.top:
             near = self.pile.near(face, 2 * CELL + (self.grip.brick.length * CELL / 2 if self.grip else 0))
+            near = [each for each in near if abs(each.z - z) < CELL + 2 * GIVE]
         if self.on and not self.grip and not self.weak:
             near = self._attract(face, z, near)
         self._touch(face, z, near)

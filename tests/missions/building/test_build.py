@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from robocore import InputError
-from robocore.messages.builder import HAND, JOINTS
+from robocore.messages.builder import HAND, JOINTS, MAGNET
 from robocore_missions.building.builder import Builder
 from robocore_missions.control.service import MissionControl
 from robocore_planners.formats.vox import vox_bytes
@@ -56,7 +56,7 @@ async def test_a_missed_grip_is_retried_and_a_pause_and_an_estop_are_waited_out(
     model(ONE)
     sim = await simulate(config=CONFIG, set=NEAR_DEPOT | {"sim.faults": ["magnet:miss=1"]})
     task, control = sim.start(BUILD), sim.service(MissionControl)
-    await sim.until(lambda: sim.board[HAND].touching)
+    await sim.until(lambda: sim.board[MAGNET].on)
     sim.inject("magnet:ok")
     await sim.until(lambda: sim.board[HAND].holding)
     await sim.until(lambda: sim.board[JOINTS].shoulder > 1.4)
@@ -87,11 +87,12 @@ async def test_grips_that_always_miss_are_given_up(simulate, model):
 
 
 async def test_three_centimetres_of_error_are_found_out_by_touch(simulate):
-    sim = await simulate(config=CONFIG, set={"devices.tracker.error": 0.03})
+    sim = await simulate(config=CONFIG, set={"devices.tracker.error": 0.03, "seed": 6})
     ending = await sim.do("BUILD('builtin:models/cistern.txt')")
     assert ending.outcome == "failed"
     assert "position is too uncertain" in ending.reason
     assert sim.summary()["result"]["placed"] == sim.truth.extra["placed"]
+    assert (sim.truth.extra["misplaced"], sim.truth.collisions) == (0, 0)
 
 
 async def test_a_block_that_misses_its_magnets_is_not_let_go(simulate, model):
