@@ -1,6 +1,7 @@
 """The support rule: a block above the ground rests on both its ends, or on at least half its cells."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,8 @@ from robocore_planners.construction.relaxation import relax
 _NAMED = 8
 _BENEATH = np.array([0, 0, -1])
 _ANY_WIDTH = 2**31
+_SPACINGS = (2, 4, 8, 12, 20)
+"""Between pillars, in cells. At 2 no place is favoured; wide ones suit high roofs."""
 
 
 class Unbuildable(InputError):
@@ -74,36 +77,57 @@ def _cover_levels(site: Site, field: Field) -> Ints:
 def with_supports(cells: Cells, lengths: Iterable[int] = USUAL_LENGTHS) -> Cells:
     """The model, then the cells that let it be built. It is refused if the lengths cannot cover it even so.
 
-    From the top down, each level takes the cover that asks least of the levels below.
+    Rings are independent, so each takes the spacing of pillars that adds least to it.
     """
     usable, model = checked_lengths(lengths), Site(cells, size_of(cells))
-    added, props = [], cells[:0]
-    for z in reversed(range(model.size[2])):
-        level = np.concatenate([cells[cells[:, 2] == z], props])
-        if len(level):
-            fill, beneath = _prop_level(model, level, props, usable)
-            added += [props, fill]
-            props = beneath
-    whole = np.concatenate([cells, *added])
+    with suppress(Unbuildable):
+        check_buildable(cells, usable)
+        return cells
+    trials = [_propped(model, usable, spacing) for spacing in _SPACINGS]
+    best = np.argmin([scores for _, scores in trials], axis=0)
+    chosen = [added[best[Site(added, model.size).ring] == k] for k, (added, _) in enumerate(trials)]
+    whole = np.concatenate([cells, *chosen])
     check_buildable(whole, usable)
     return whole
 
 
-def _prop_level(model: Site, level: Cells, props: Cells, lengths: list[int]) -> tuple[Cells, Cells]:
-    """The cells that make whole blocks of a level's `props`, and the props that the level needs in turn."""
+def _propped(model: Site, lengths: list[int], spacing: int) -> tuple[Cells, Floats]:
+    """The cells to add, and their number in each ring, which is infinite if the ring still has no cover.
+
+    From the top down, each level takes the cover that asks least of the levels below.
+    """
+    props = model.cells[:0]
+    added, failed = [], []
+    for z in reversed(range(model.size[2])):
+        level = np.concatenate([model.cells[model.cells[:, 2] == z], props])
+        if len(level):
+            fill, beneath, rings = _prop_level(model, level, props, lengths, spacing)
+            added += [props, fill]
+            failed += rings.tolist()
+            props = beneath
+    cells = np.concatenate(added)
+    scores = np.bincount(Site(cells, model.size).ring, minlength=min(model.size[:2])).astype(np.float64)
+    scores[failed] = np.inf
+    return cells, scores
+
+
+def _prop_level(
+    model: Site, level: Cells, props: Cells, lengths: list[int], spacing: int
+) -> tuple[Cells, Cells, Ints]:
+    """Cells that make whole blocks of the level's `props`, the props it needs, and rings left uncovered."""
     site = Site(np.concatenate([level, _room_beside(model, props, lengths[-1] - 1)]), model.size)
     optional = np.arange(len(site.cells)) >= len(level)
-    pillars = _pillar_prices(model, site, 2 in lengths)
+    pillars = _pillar_prices(model, site, 2 in lengths, spacing)
     field = field_of(site, lengths, lambda blocks: optional[blocks].sum(axis=1) + _props(pillars[blocks])[0])
     field.costs[:, BARE] = np.where(optional, 0.0, 4.0 * lengths[-1] * (pillars.max() + 1) * len(level))
     labels = _cover_levels(site, field)
-    beneath = [level[:0]]
+    uncovered, beneath = site.ring[~optional & (labels == BARE)], [level[:0]]
     blocks = blocks_of(site.cells, field.ports[labels])
     for length in sorted({block.length for block in blocks}):
         covered = np.array([cell for block in blocks if block.length == length for cell in block.cells()])
         prices = pillars[site.find(covered)].reshape(-1, length)
         beneath.append(covered[(_props(prices)[1] & (prices > 0)).ravel()] + _BENEATH)
-    return site.cells[optional & (labels != BARE)], np.concatenate(beneath)
+    return site.cells[optional & (labels != BARE)], np.concatenate(beneath), uncovered
 
 
 def _room_beside(model: Site, props: Cells, reach: int) -> Cells:
@@ -115,7 +139,7 @@ def _room_beside(model: Site, props: Cells, reach: int) -> Cells:
     return near[(model.find(near) < 0) & (Site(props, model.size).find(near) < 0)] if len(near) else near
 
 
-def _pillar_prices(model: Site, site: Site, cantilevers: bool) -> Floats:
+def _pillar_prices(model: Site, site: Site, cantilevers: bool, spacing: int) -> Floats:
     """Roughly how many cells it takes to put something under each of the site's."""
     prices = model.drop(site.cells).astype(np.float64)
     if cantilevers:  # A prop beside a cell that stands can hang from it, in a block of two.
@@ -123,8 +147,13 @@ def _pillar_prices(model: Site, site: Site, cantilevers: bool) -> Floats:
             beside = model.find(site.cells + step)
             holds = (beside >= 0) & (model.ring[beside] == site.ring) & (model.drop(model.cells[beside]) == 0)
             prices[holds] = np.minimum(prices[holds], 1.5)
-    # Among equals, props go in pairs, since a pair can share one pillar.
-    return prices * np.where(site.place % 4 < 2, 1.0, 1.01)
+    # Props that stand together share one pillar, as branches do a trunk. So they are drawn to evenly spaced
+    # places along the ring, by charging less there for all but the first cell.
+    middle = (spacing - 1) / 2
+    discounted: Floats = np.minimum(
+        prices, 1 + (prices - 1) * ((site.place % spacing - middle) / middle) ** 2
+    )
+    return discounted
 
 
 def _props(prices: Floats) -> tuple[Floats, NDArray[np.bool_]]:

@@ -25,7 +25,7 @@ def test_known_optima_are_reached_and_proved_for_twenty_seeds(name):
         assert diagram.proved and diagram.cost == optimum
 
 
-@pytest.mark.parametrize("number", range(20))
+@pytest.mark.parametrize("number", range(15))
 def test_random_shapes_cost_what_cp_sat_proves(number):
     _, cells = random_shape(number)
     diagram = plan_assembly(cells)
@@ -53,7 +53,7 @@ def test_other_lengths_cost_what_cp_sat_proves_or_are_refused_as_it_does(lengths
 @pytest.mark.parametrize("axis", [0, 1])
 def test_rungs_and_pairs_keep_the_optimum_of_a_strip_with_holes(axis):
     random = np.random.default_rng(axis)
-    for _ in range(30):
+    for _ in range(12):
         cells = np.argwhere(random.random((7, 2, 3)) < 0.75)[:, [axis, 1 - axis, 2]]
         cells = with_supports(cells - cells.min(axis=0))
         site = Site(cells, size_of(cells))

@@ -78,3 +78,8 @@ def test_any_cloud_of_cells_can_be_built_with_supports(lengths):
         diagram = plan_assembly(whole, lengths)
         assert recount(whole, diagram.blocks, lengths)[0] == diagram.cost
         assert len(with_supports(whole, lengths)) == len(whole)
+
+
+def test_a_high_roof_stands_on_shared_pillars():
+    roof = wall("#" * 48, *["."] * 39, "#")
+    assert len(with_supports(roof)) - len(roof) < 48 * 40 / 5
