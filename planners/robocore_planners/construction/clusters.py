@@ -67,4 +67,4 @@ def _costs_at(field: Field, cells: Ints) -> Floats:
 
 def _joined(one: Ints, other: Ints) -> Ints:
     """One port for each two."""
-    return one * (other.max() + 1) + other
+    return one * (int(other.max()) + 1) + other
