@@ -59,8 +59,12 @@ class Simulation(Simulator):
         footprint, (x, y, theta) = host.config.robot.outline, host.config.start
         start = Pose(float(x), float(y), wrap(theta))
         self.world = World(settings.world, start.point)
+        if self.world.maze and "start" not in host.config.model_fields_set:
+            start = self.world.maze.start
         if solid := self.world.overlap(footprint, start):
-            raise InputError(f"at ({x:g}, {y:g}) the robot would start inside {solid}", key="start")
+            raise InputError(
+                f"at ({start.x:g}, {start.y:g}) the robot would start inside {solid}", key="start"
+            )
         self.referee = Referee(start.point)
         self.rail: RailCar | None = None
         if settings.rail:

@@ -51,6 +51,9 @@ class SimSensor(Driver, Generic[T]):
         """A reading of the simulation as it stands, with noise."""
         raise NotImplementedError
 
+    def publish(self, value: T, stamp: float) -> None:
+        self.device.publish(self.publishes[0], value, stamp)
+
     async def run(self) -> None:
         value: T | None = None
         async for now in self.device.every(1 / self.settings.rate_hz):
@@ -71,4 +74,4 @@ class SimSensor(Driver, Generic[T]):
     def _deliver(self, value: T, stamp: float) -> None:
         if stamp > self._newest:  # A late reading that a newer one has overtaken is lost.
             self._newest = stamp
-            self.device.publish(self.publishes[0], value, stamp)
+            self.publish(value, stamp)

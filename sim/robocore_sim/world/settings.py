@@ -64,7 +64,7 @@ class MoverSettings(Settings):
 
 class WorldSettings(Settings):
     file: PathSetting | None = None
-    """A ROS map's YAML, or a CSV of x,y,radius."""
+    """A ROS map's YAML, a CSV of x,y,radius, a CiberRato lab (.xml) or a micromouse maze (.txt)."""
     shapes: list[ShapeSettings] = Field(default_factory=list)
     movers: list[MoverSettings] = Field(default_factory=list)
     resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05

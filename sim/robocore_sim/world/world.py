@@ -9,24 +9,28 @@ import numpy as np
 from robocore.config import BadSetting
 from robocore.files import InputFile
 from robocore.geometry import Floats, Footprint, Grid, Point, Pose
+from robocore_planners.formats.maze import Maze, read_lab, read_micromouse
 from robocore_planners.formats.obstacles import read_obstacles
 from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.raster import draw_disc, draw_polygon, grid_around
 from robocore_sim.world.contact import nearest
 from robocore_sim.world.floor import Floor
+from robocore_sim.world.maze import maze_shapes
 from robocore_sim.world.movers import Mover
 from robocore_sim.world.rays import Fan, cast_on_shapes
 from robocore_sim.world.settings import WorldSettings
 from robocore_sim.world.shapes import Shapes, build_shape, encloses
 
-READERS: dict[str, Callable[[InputFile], Grid | Shapes]] = {
+READERS: dict[str, Callable[[InputFile], Grid | Shapes | Maze]] = {
     ".yaml": read_ros_map,
     ".yml": read_ros_map,
     ".csv": lambda file: Shapes(discs=read_obstacles(file)),
+    ".xml": read_lab,
+    ".txt": read_micromouse,
 }
 
 
-def _read(settings: WorldSettings) -> Grid | Shapes:
+def _read(settings: WorldSettings) -> Grid | Shapes | Maze:
     if settings.file is None:
         return Shapes()
     if (reader := READERS.get(settings.file.suffix.lower())) is None:
@@ -47,6 +51,9 @@ class World:
     def __init__(self, settings: WorldSettings, start: Point) -> None:
         self._settings, self._start = settings, start
         content = _read(settings)
+        self.maze = content if isinstance(content, Maze) else None
+        if self.maze:
+            content = maze_shapes(self.maze)
         self._grid = content if isinstance(content, Grid) else None
         self._floor = Floor(self._grid) if self._grid else None
         from_file = [content] if isinstance(content, Shapes) else []
@@ -71,6 +78,7 @@ class World:
         elif len(self._capsules):
             points = np.vstack([self._shapes.extremes(), self._start])
             margin, usual = self._settings.margin, 15.0 if self._settings.file else 5.0
+            usual = 0.5 if self.maze else usual
             grid = grid_around(points, self._settings.resolution, usual if margin is None else margin)
         else:
             return None
