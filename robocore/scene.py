@@ -41,3 +41,5 @@ class Scene:
     collisions: list[Point] = field(default_factory=list)
     rail: RailDrawing | None = None
     regions: list[RegionDrawing] = field(default_factory=list)
+    labels: list[tuple[str, Point]] = field(default_factory=list)
+    """Names of things, such as the ids of boxes."""

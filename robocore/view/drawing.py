@@ -49,6 +49,8 @@ def draw_scene(scene: Scene, viewport: Viewport) -> Drawing:
         pen.label(region.label_at, region.label, REGION)
     for outlines, ink in ((scene.keep_out, KEEP_OUT), (scene.obstacles, OBSTACLE), (scene.movers, MOVER)):
         shown += [ink for outline in outlines if pen.area(outline, ink)]
+    for text, point in scene.labels:
+        pen.label(point, text, WALL)
     for ways, ink in ((scene.routes[:-1], OLD_ROUTE), (scene.routes[-1:], ROUTE), ([scene.track], TRACK)):
         shown += [ink for way in ways if pen.line(way, ink)]
     if scene.rail and pen.dots(scene.rail.markers, MARKER):

@@ -15,14 +15,14 @@ _MAX_TRACK = 4000
 
 
 class Referee:
-    def __init__(self, start: Point) -> None:
+    def __init__(self, start: Point, spacing: float = 0.05) -> None:
         self.collisions = 0
         self.struck = 0
         """Times that a mover walked into a robot that was not moving towards it."""
         self.places: deque[Point] = deque(maxlen=_MAX_PLACES)
         """Where the latest collisions were."""
         self.track = [start]
-        self._spacing = 0.05
+        self._spacing = spacing
         self._contacts: dict[Hashable, deque[Point]] = {}
         """For each thing that is touched now, where the robot has run into it."""
 

@@ -65,7 +65,7 @@ class Simulation(Simulator):
             raise InputError(
                 f"at ({start.x:g}, {start.y:g}) the robot would start inside {solid}", key="start"
             )
-        self.referee = Referee(start.point)
+        self.referee = Referee(start.point, min(0.05, footprint.half_width / 4))
         self.rail: RailCar | None = None
         if settings.rail:
             self.rail = RailCar(settings.rail, footprint, start, self.world, self.referee)
@@ -158,6 +158,8 @@ class Simulation(Simulator):
         scene.obstacles = [*scene.obstacles, *self.world.unmapped.outlines()]
         for outlines in self.outlines:
             scene.obstacles += outlines()
+        if self.world.arena:
+            self.world.arena.draw(scene)
         if self.rail:
             self.rail.draw(scene)
         if scene.grid is None:

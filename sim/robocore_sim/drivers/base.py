@@ -34,12 +34,13 @@ class SimDifferential(SimSensor[Odometry], Base):
 
     settings: BaseSettings
     own_faults = NAN_FAULT | {"stalled": FaultKind(), "slip": FaultKind((0, 1))} | CARRIED_FAULT
+    motors_kind = Motors
 
     def __init__(self, settings: BaseSettings, device: Device) -> None:
         super().__init__(settings, device)
         if any(isinstance(part, Motors) for part in self.simulation.parts):
             raise BadSetting("the simulated robot already has a base")
-        self._motors = Motors(settings, self.simulation, self.faults, self.random.spawn(1)[0])
+        self._motors = self.motors_kind(settings, self.simulation, self.faults, self.random.spawn(1)[0])
         carrier = Carrier(self.simulation, self._motors, self.faults, self.random.spawn(1)[0])
         self.simulation.parts += [carrier, self._motors]
         self._pose = ORIGIN

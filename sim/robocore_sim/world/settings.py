@@ -8,6 +8,7 @@ from robocore.config import BadSetting, PathSetting, Settings
 
 Coordinate = Annotated[float, Field(ge=-1e7, le=1e7)]
 Length = Annotated[float, Field(gt=0, le=1e7)]
+Side = Annotated[float, Field(gt=0, le=100)]
 Corner = tuple[Coordinate, Coordinate]
 
 
@@ -64,7 +65,9 @@ class MoverSettings(Settings):
 
 class WorldSettings(Settings):
     file: PathSetting | None = None
-    """A ROS map's YAML, a CSV of x,y,radius, a CiberRato lab (.xml) or a micromouse maze (.txt)."""
+    """A ROS map's YAML, a CSV of x,y,radius or of boxes, a CiberRato lab (.xml) or a micromouse maze (.txt)."""
+    floor: tuple[Side, Side] | None = None
+    """Width and depth of a box arena, about the origin. By default 1 x 1 m, or more if its boxes need it."""
     shapes: list[ShapeSettings] = Field(default_factory=list)
     movers: list[MoverSettings] = Field(default_factory=list)
     resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05

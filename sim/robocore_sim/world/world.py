@@ -9,10 +9,12 @@ import numpy as np
 from robocore.config import BadSetting
 from robocore.files import InputFile
 from robocore.geometry import Floats, Footprint, Grid, Point, Pose
+from robocore_planners.formats.arena import ArenaBox, is_arena, read_arena
 from robocore_planners.formats.maze import Maze, read_lab, read_micromouse
 from robocore_planners.formats.obstacles import read_obstacles
 from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.raster import draw_disc, draw_polygon, grid_around
+from robocore_sim.arena.arena import Arena
 from robocore_sim.world.contact import nearest
 from robocore_sim.world.floor import Floor
 from robocore_sim.world.maze import maze_shapes
@@ -21,16 +23,16 @@ from robocore_sim.world.rays import Fan, cast_on_shapes
 from robocore_sim.world.settings import WorldSettings
 from robocore_sim.world.shapes import Shapes, build_shape, encloses
 
-READERS: dict[str, Callable[[InputFile], Grid | Shapes | Maze]] = {
+READERS: dict[str, Callable[[InputFile], Grid | Shapes | Maze | list[ArenaBox]]] = {
     ".yaml": read_ros_map,
     ".yml": read_ros_map,
-    ".csv": lambda file: Shapes(discs=read_obstacles(file)),
+    ".csv": lambda file: read_arena(file) if is_arena(file) else Shapes(discs=read_obstacles(file)),
     ".xml": read_lab,
     ".txt": read_micromouse,
 }
 
 
-def _read(settings: WorldSettings) -> Grid | Shapes | Maze:
+def _read(settings: WorldSettings) -> Grid | Shapes | Maze | list[ArenaBox]:
     if settings.file is None:
         return Shapes()
     if (reader := READERS.get(settings.file.suffix.lower())) is None:
@@ -54,6 +56,9 @@ class World:
         self.maze = content if isinstance(content, Maze) else None
         if self.maze:
             content = maze_shapes(self.maze)
+        self.arena = Arena(content, settings) if isinstance(content, list) else None
+        if self.arena:
+            content = self.arena.walls()
         self._grid = content if isinstance(content, Grid) else None
         self._floor = Floor(self._grid) if self._grid else None
         from_file = [content] if isinstance(content, Shapes) else []
@@ -63,7 +68,7 @@ class World:
         self._capsules = capsules = self._shapes.capsules()
         self._lows = np.minimum(capsules[:, :2], capsules[:, 2:4]) - capsules[:, 4:]
         self._highs = np.maximum(capsules[:, :2], capsules[:, 2:4]) + capsules[:, 4:]
-        self.loose: Floats = np.empty((0, 5))
+        self.loose: Floats = self.arena.capsules() if self.arena else np.empty((0, 5))
         """Capsules of what a robot can rearrange, such as blocks. No map has them."""
         self.movers = [Mover(mover) for mover in settings.movers]
         self._mover_capsules = np.array([mover.capsule[0] for mover in self.movers]).reshape(-1, 5)
@@ -75,6 +80,8 @@ class World:
         """The world's file and mapped shapes as a grid. Open space has none."""
         if self._grid:
             grid = replace(self._grid, cells=self._grid.cells.copy())
+        elif self.arena:
+            grid = grid_around(self._shapes.extremes(), self.arena.cell, 0.01)
         elif len(self._capsules):
             points = np.vstack([self._shapes.extremes(), self._start])
             margin, usual = self._settings.margin, 15.0 if self._settings.file else 5.0
@@ -117,6 +124,8 @@ class World:
             crossed = nearest(footprint.vertices, footprint.radius, capsules, *pose)[0] <= 0
             return crossed or bool(encloses(corners, capsules[:, :2]).any())
 
+        if self.arena and (solid := self.arena.in_the_way(pose.point, footprint.half_width)):
+            return solid
         if self._grid and not self._grid.contains(pose.point):
             return "the solid space beyond the map's border"
         if self._floor and (

@@ -1,0 +1,1 @@
+"""A walled floor with boxes that a round robot can push."""
