@@ -10,7 +10,7 @@ robot:
   limits: {speed: 4, turn_rate: 8, acceleration: 200, turn_acceleration: 400}
 
 devices:
-  base: {driver: sim.ciberrato, angles: [0, 90, -90, 180]}  # The noise is that of the challenge C4.
+  base: {driver: sim.ciberrato, angles: [0, 60, -60, 180]}  # The noise is that of the challenge C4.
   signals: {driver: sim.signals}
 
 sim:

@@ -1,0 +1,1 @@
+"""The CiberRato contest: map a maze, find its targets and come back."""

@@ -1,0 +1,36 @@
+"""Wheel commands that chase a point on the cells' centre lines, which rounds each corner into an arc.
+
+They are worked out from where the robot would coast to. That pose follows a command at once, so the motors'
+lag drops out.
+"""
+
+import math
+
+from robocore.geometry import Point, Pose
+from robocore_planners.maze.chart import STEPS, Cell
+from robocore_planners.maze.tracker import Wheels
+
+TOP_SPEED = 0.15
+_LOOK_AHEAD = 1.0
+_GAIN = 0.4
+"""The share of an error that one command takes away. It is stable with commands that are two cycles late."""
+
+
+def aim(pose: Pose, cell: Cell, side: int, furthest: float = math.inf) -> Point:
+    """The point to chase so as to leave a cell by a side, at most so far from its centre."""
+    (dx, dy), x, y = STEPS[side], pose.x - cell[0], pose.y - cell[1]
+    ahead = min(max(x * dx + y * dy + _LOOK_AHEAD - abs(x * dy - y * dx), 0.0), furthest)
+    return cell[0] + ahead * dx, cell[1] + ahead * dy
+
+
+def face(pose: Pose, heading: float, speed: float = 0.0) -> Wheels:
+    """Turn to a heading, and go on at as much of a speed as the outer wheel has left."""
+    error = math.remainder(heading - pose.theta, math.tau)
+    turn = min(max(_GAIN * error / 2, -TOP_SPEED), TOP_SPEED)
+    speed = min(speed, TOP_SPEED - abs(turn))
+    return Wheels(speed - turn, speed + turn)
+
+
+def chase(pose: Pose, point: Point, top_speed: float) -> Wheels:
+    dx, dy = point[0] - pose.x, point[1] - pose.y
+    return face(pose, math.atan2(dy, dx), min(top_speed, _GAIN * math.hypot(dx, dy)))
