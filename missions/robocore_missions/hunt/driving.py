@@ -9,11 +9,11 @@ from robocore.controls import BaseControl, is_at_rest
 from robocore.geometry import Point, wrap
 from robocore.safety.state import DRIVE
 
-_LOOK_AHEAD = 0.03
+_LOOK_AHEAD, _LOOK_AHEAD_WHEN_TIGHT = 0.06, 0.03
 _ASTRAY = 0.02
 """Metres off its line, at which the robot needs a new plan: someone else has driven it."""
 _CREEP = 0.012
-_DELAY = 0.12
+_DELAY = 0.09
 """Seconds from a reading to its effect on the wheels."""
 _AIMED, _AIMED_WHEN_TIGHT = 0.4, 0.15
 """Radians off its line, beyond which the robot only turns."""
@@ -43,9 +43,10 @@ class Driver:
         ):
             bend = abs(wrap(onward - line.theta))
             while (left := length - self.on(line).x) > 0.001 + self._robot.odometry.twist.vx * _DELAY / 2:
-                aimed = _AIMED_WHEN_TIGHT if tight() else _AIMED
+                careful = tight()
+                aimed = _AIMED_WHEN_TIGHT if careful else _AIMED
                 through = max(_CREEP, self._limits.speed * (1 - bend / aimed / 1.5))
-                await self.along(line, through + _closing(left, self._limits.acceleration), aimed)
+                await self.along(line, through + _closing(left, self._limits.acceleration), careful)
         while abs(off := wrap(heading - self._robot.pose.theta)) > _AIMED_WHEN_TIGHT:
             await self._send(0.0, self._turn(off))
 
@@ -53,12 +54,13 @@ class Driver:
         """The robot as seen from a line's start."""
         return line.relative(self._robot.pose)
 
-    async def along(self, line: Pose, speed: float, aimed: float = _AIMED) -> None:
+    async def along(self, line: Pose, speed: float, careful: bool = False) -> None:
         """One tick along a line."""
         at, limits = self.on(line), self._limits
         if abs(at.y) > _ASTRAY or at.x < -2 * _ASTRAY:
             raise Astray
-        off = wrap(-math.atan2(at.y, _LOOK_AHEAD) - at.theta)
+        ahead, aimed = (_LOOK_AHEAD_WHEN_TIGHT, _AIMED_WHEN_TIGHT) if careful else (_LOOK_AHEAD, _AIMED)
+        off = wrap(-math.atan2(at.y, ahead) - at.theta)
         turn = self._turn(off)
         spare = limits.speed * (1 - abs(turn) / limits.turn_rate)  # The outer wheel has a top speed too.
         await self._send(min(speed, spare) * max(0.0, 1 - (off / aimed) ** 2), turn)

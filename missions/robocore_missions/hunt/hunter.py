@@ -22,7 +22,7 @@ _LEAST_GIVE = 0.012
 _BACK_OFF = 0.009
 _TOUCHING = 0.004
 """Metres within which the estimates must put a box, for it to be what holds the robot."""
-_NOSE, _CLOSE = (0, 7), 200
+_NOSE, _CLOSE = (0, 1, 6, 7), 200
 """The front proximity sensors, and a level that one of them passes with even a corner at the nose."""
 _SHARP = 0.0007
 """Metres of standard error in the boxes' places, with which the robot sets off."""
@@ -44,16 +44,13 @@ class Hunter:
 
     async def hunt(self, order: Order) -> None:
         await self._lookout.look(_FIRST_FRAMES)
-        looked_again = False
         while wanted := self._wanted():
-            if visit := await self._plan(wanted, order):
-                looked_again = False
-                await self._visit(visit)
-            elif looked_again:
-                break
-            else:  # A narrow way may show once the places are better known.
-                looked_again = True
+            if not (visit := await self._plan(wanted, order, fine=False)):
+                # A narrow way may show once the places are better known, and more of them are tried.
                 await self._lookout.look(max(WINDOWS))
+                if not (visit := await self._plan(wanted, order, fine=True)):
+                    break
+            await self._visit(visit)
         await self._lookout.look(min(WINDOWS))
         await self._lookout.finish()
         self._ended = True
@@ -95,12 +92,13 @@ class Hunter:
         """A slide that the tracker's short window cannot miss."""
         return max(_LEAST_GIVE, 5.5 * float(self._watch.noise[:2].max()))
 
-    async def _plan(self, wanted: dict[int, list[Pose]], order: Order) -> Visit | None:
+    async def _plan(self, wanted: dict[int, list[Pose]], order: Order, fine: bool) -> Visit | None:
         robot, began = self._robot, self._watch.frames
         while self._watch.blur > _SHARP and self._watch.frames - began < _MOST_FRAMES:
             await self._lookout.look(1)
         layout = self._lookout.layout()
-        return await robot.compute(next_visit, layout, self._mover, robot.pose, wanted, self._give, order)
+        arguments = layout, self._mover, robot.pose, wanted, self._give, order, fine
+        return await robot.compute(next_visit, *arguments, takes=0.5 if fine else 0.1)
 
     async def _visit(self, visit: Visit) -> None:
         robot, box, count = self._robot, visit.box, len(self._tried)
@@ -149,7 +147,7 @@ class Hunter:
         stood_fast = held and visit.telling and depth < self._give / 2
         if not stood_fast and watch.shifts[box] == before[box]:
             await self._lookout.look(max(WINDOWS))
-        moved = bool(watch.shifts[box] > before[box]) and depth > -_TOUCHING
+        moved = bool(watch.shifts[box] > before[box]) and depth > 0
         watch.forget(watch.shifts > before)
         if (held or moved) and box not in self._touched:
             self._touched.append(box)
@@ -157,7 +155,10 @@ class Hunter:
             self._stood_fast.add(box)
         self._tried[box].append(visit.touch)
         robot.log.info("pressed a box", box=self._lookout.ids[box], moved=moved, held=held)
-        await driver.back_off(min(_BACK_OFF, depth + visit.touch.distance(visit.way[-1])))
+        run_up = visit.touch.distance(visit.way[-1])
+        # From a heavy box in the open it can turn and leave at once: brushing that does no harm.
+        if not stood_fast or run_up < _BACK_OFF:
+            await driver.back_off(min(_BACK_OFF, depth + run_up))
 
     def _wall_clear(self) -> bool:
         pose = self._robot.pose

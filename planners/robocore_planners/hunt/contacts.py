@@ -14,11 +14,19 @@ TIGHT = 0.0008
 WALL_MARGIN = 0.003
 """The same for a wall, which it must never touch."""
 _STAND_OFFS = np.array([0.012, 0.009, 0.007, 0.0055, 0.004, 0.003, 0.0023])
-_ROUND_A_CORNER = 4
-_FACE_SPACING, _MOST_ON_A_FACE = 0.04, 9
 _BLUR = 0.0012
 """Metres by which a box is shrunk, so that one that stands flush with a wall can slide along it."""
 _PUSH_STEPS = 6
+
+
+class Spacing(NamedTuple):
+    round_a_corner: int
+    along_a_face: float
+    """Metres."""
+    most_on_a_face: int
+
+
+COARSE, MEDIUM, FINE = Spacing(4, 0.04, 9), Spacing(7, 0.04, 9), Spacing(13, 0.005, 41)
 
 
 class Contacts(NamedTuple):
@@ -35,9 +43,9 @@ class Contacts(NamedTuple):
     """Whether it lies at a corner, where a way round the box may bend."""
 
 
-def find_contacts(layout: Layout, radius: float) -> Contacts:
+def find_contacts(layout: Layout, radius: float, spacings: list[Spacing]) -> Contacts:
     """All where the robot fits. In a narrow gap it stands nearer to the box, so as to be in the middle."""
-    rims = [_rim(box) for box in layout.boxes]
+    rims = [_rim(box, spacing) for box, spacing in zip(layout.boxes, spacings, strict=True)]
     box = np.repeat(np.arange(len(rims)), [len(rim) for rim in rims])
     rim = np.vstack(rims)
     out, touch = rim[:, 2:4], rim[:, :2] + radius * rim[:, 2:4]
@@ -45,7 +53,8 @@ def find_contacts(layout: Layout, radius: float) -> Contacts:
     flat, shape = stands.reshape(-1, 2), stands.shape[:2]
     to_boxes = layout.to_boxes(flat).reshape(*shape, -1) - radius
     # A leg from one place round a corner to the next is a chord, which passes nearer than its ends.
-    sag = radius * (1 - math.cos(math.pi / 4 / (_ROUND_A_CORNER - 1)))
+    steps = np.array([spacing.round_a_corner - 1 for spacing in spacings])
+    sag = radius * (1 - np.cos(math.pi / 4 / steps[box]))
     to_boxes[:, np.arange(len(box)), box] -= sag
     to_walls = layout.to_walls(flat).reshape(shape) - radius - WALL_MARGIN + TIGHT
     spare = np.minimum(to_boxes.min(axis=2), to_walls)
@@ -94,15 +103,15 @@ def _gaps_after(layout: Layout, contacts: Contacts, metres: float, shrunk: float
     return np.hstack([gaps, gaps_to_walls(moved, layout.floor)])
 
 
-def _rim(box: Floats) -> Floats:
+def _rim(box: Floats, spacing: Spacing) -> Floats:
     """Rows of a point on the outline, the outward direction there, and 1 at a corner."""
     x, y, cos, sin, *halves = box.tolist()
-    rows = []
+    rows, steps = [], spacing.round_a_corner - 1
     for side in range(4):
         turn, reach, half = complex(cos, sin) * 1j**side, halves[side % 2], halves[1 - side % 2]
-        count = min(2 * int(half / _FACE_SPACING / 2 + 0.5) + 1, _MOST_ON_A_FACE)
+        count = min(2 * int(half / spacing.along_a_face / 2 + 0.5) + 1, spacing.most_on_a_face)
         places = [(half * (2 * (k + 1) / (count + 1) - 1), 0.0, 0) for k in range(count)]
-        places += [(half, k * math.pi / 2 / (_ROUND_A_CORNER - 1), 1) for k in range(_ROUND_A_CORNER)]
+        places += [(half, k * math.pi / 2 / steps, 1) for k in range(steps + 1)]
         for along, angle, corner in places:
             point, out = turn * complex(reach, along), turn * complex(math.cos(angle), math.sin(angle))
             rows.append((x + point.real, y + point.imag, out.real, out.imag, corner))

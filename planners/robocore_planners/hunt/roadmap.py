@@ -11,8 +11,10 @@ from robocore.geometry import Floats, Point
 from robocore_planners.hunt.clearance import Layout, leg_clearances
 from robocore_planners.hunt.contacts import TIGHT
 
-_COMFORTABLE = 0.007
+COMFORTABLE = 0.007
 """Metres beside the robot, below which a leg is taken only to save much time."""
+SLANT = 0.6
+"""Radians from square on, within which the robot need not turn before it presses."""
 _SQUEEZE = 8.0
 """Seconds that are added to a leg with no room to spare."""
 
@@ -61,11 +63,11 @@ class Roadmap:
         own = layout.to_boxes(places).min(axis=1) - radius
         # The robot may stand closer than it would plan to, and must still be able to leave.
         least = min(TIGHT, own[0] - 1e-4)
-        spare = leg_clearances(places, layout.boxes, radius + least, radius + _COMFORTABLE) - radius
+        spare = leg_clearances(places, layout.boxes, radius + least, radius + COMFORTABLE) - radius
         open_ = spare >= TIGHT - 1e-9
         open_[0] = spare[0] >= least
-        squeeze = 1 - spare / _COMFORTABLE
-        squeeze[0] = np.maximum(0.0, min(own[0], _COMFORTABLE) - spare[0]) / _COMFORTABLE
+        squeeze = 1 - spare / COMFORTABLE
+        squeeze[0] = np.maximum(0.0, min(own[0], COMFORTABLE) - spare[0]) / COMFORTABLE
         dx, dy = (places[None, :, axis] - places[:, None, axis] for axis in (0, 1))
         seconds = np.where(open_, np.hypot(dx, dy) / mover.speed + _SQUEEZE * squeeze, np.inf)
         np.fill_diagonal(seconds, 0.0)
@@ -73,9 +75,10 @@ class Roadmap:
         last = first.copy()
         self._after = np.tile(np.arange(len(places)), (len(places), 1))
         _join(seconds, first, last, self._after, np.flatnonzero(bends), mover.turn_rate)
-        turns = sum(
+        leaving, arriving = (
             np.pi - np.abs(np.abs(off) - np.pi) for off in (first - headings[:, None], last - headings)
         )
+        turns = leaving + np.maximum(arriving - SLANT, 0.0)
         self.seconds: Floats = seconds + turns / mover.turn_rate
         """(m, m): from one place and heading to another. Infinite where there is no way."""
 
