@@ -26,7 +26,7 @@ class Rules(NamedTuple):
     bearings: tuple[float, ...]
     """Where each infrared sensor looks, in the `base` frame."""
     targets: int
-    """How many there are, the start included."""
+    """How many there are, the start included; 0 if the simulator's word on it was lost."""
     cycles: int | None
     """The run's limit."""
     motor_noise: float

@@ -164,9 +164,11 @@ def _row_walls(row: _Element, columns: int, rows: int) -> Iterator[tuple[int, in
     if position not in range(2 * rows - 1):
         raise InputError(f"Pos must be a whole number from 0 to {2 * rows - 2}, not {position:g}", row.place)
     y = int(position) + 1
-    for match in re.finditer(r"[|-]", pattern):
+    for match in re.finditer(r"[^ +HT]", pattern):
         mark, (cell, within) = match[0], divmod(match.start(), 3)
         which = f"'{mark}' at character {match.start() + 1} of Pattern"
+        if mark not in "|-":
+            raise InputError(f"{which} is neither a wall, | or -, nor decoration: +, H or T", row.place)
         if (mark == "|") != (y % 2 == 1):
             raise InputError(
                 f"{which} belongs in a row with an {'even' if mark == '|' else 'odd'} Pos", row.place

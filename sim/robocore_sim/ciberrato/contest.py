@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveInt
@@ -63,9 +63,8 @@ class Contest:
     def time_is_up(self) -> bool:
         return self.cycle == self.rules.cycles
 
-    @property
-    def cycles_used(self) -> int:
-        return self.cycle if self.finished_at is None else self.finished_at
+    def outcome(self) -> dict[str, Any]:
+        return {"cycles": self.finished_at or self.cycle, "finished": self.finished_at is not None}
 
     def signal(self, signals: Signals) -> None:
         self.signals = signals._replace(end=signals.end or self.signals.end)

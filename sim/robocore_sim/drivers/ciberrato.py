@@ -1,6 +1,6 @@
 """The CiberRato contest's robot, in the maze that is the simulator's world."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from robocore.config import BadSetting, Settings
 from robocore.contest_wheels import DeadReckoning, Wheels, check_contest_robot
@@ -39,7 +39,7 @@ class SimCiberrato(SimSensor[tuple[Odometry, Measures]], Base):
             raise BadSetting("starts on the maze's first target, and is not told where: leave out `start`")
         self.contest = Contest(maze, settings.rules(maze, world.file), self.random)
         self._reckoning, self._begun = DeadReckoning(), False
-        self.simulation.reporters.append(self._report)
+        self.simulation.reporters.append(self.contest.outcome)
 
     def command(self, value: Twist) -> None:
         self.contest.command = Wheels.for_twist(value)
@@ -71,9 +71,6 @@ class SimCiberrato(SimSensor[tuple[Odometry, Measures]], Base):
         if contest.contact and contest.collisions > referee.collisions:
             referee.release(contest)
             referee.collide(contest, contest.contact)
-
-    def _report(self) -> dict[str, Any]:
-        return {"cycles": self.contest.cycles_used, "finished": self.contest.finished_at is not None}
 
 
 class SimSignals(Actuator[Signals]):

@@ -31,17 +31,27 @@ EMULATORS = {
     "rplidar": ("rplidar:RplidarEmulator", "lidar"),
     "nmea": ("nmea:NmeaEmulator", "tracker"),
 }
+_CONTEST = "ciberrato"
+_CONTEST_PANEL = "For ciberrato"
 _OUTAGE = re.compile(r"(\w+)@([0-9]+\.?[0-9]*?)\.\.([0-9]+\.?[0-9]*)")
+
+
+def _contest_option(text: str, **limits: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel=_CONTEST_PANEL, **limits)
 
 
 def emulate(
     devices: Annotated[
-        list[str], typer.Argument(help=f"Of {', '.join(EMULATORS)}. Add :tcp for a network port.")
+        list[str],
+        typer.Argument(help=f"Of {', '.join(EMULATORS)}. Add :tcp for a network port. Or {_CONTEST}, alone."),
     ],
     config: Annotated[
-        Path,
+        Path | None,
         typer.Option("--config", "-c", metavar="FILE", help="The simulated robot and world behind them."),
-    ] = Path("builtin:navigate.yaml"),
+    ] = None,
+    world: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="In place of the config's world.")
+    ] = None,
     folder: Annotated[
         Path | None,
         typer.Option("--dir", metavar="DIR", help="For the ports and robot.yaml. By default a new one."),
@@ -53,6 +63,17 @@ def emulate(
     duration: Annotated[
         float | None, typer.Option("--for", metavar="SECONDS", min=0, help="End after this.")
     ] = None,
+    port: Annotated[
+        int | None, _contest_option("The UDP port: 6000. With 0, any that is free.", min=0, max=65535)
+    ] = None,
+    cycle_ms: Annotated[int | None, _contest_option("Milliseconds a cycle: 50.", min=1, max=10_000)] = None,
+    loss: Annotated[
+        float | None, _contest_option("The chance that a datagram is lost.", min=0, max=1)
+    ] = None,
+    auto_start: Annotated[
+        bool | None, _contest_option("Start a second after the robot registers, or at Enter.")
+    ] = None,
+    lockstep: Annotated[bool | None, _contest_option("End each cycle as soon as it is answered.")] = None,
     settings: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -61,14 +82,22 @@ def emulate(
     Example: robocore emulate pioneer hokuyo --dir bench
     """
     from robocore.assembly import Assembly
-    from robocore.config.layers import parse_override, read_config
+    from robocore.config.layers import Override, parse_override, read_config
     from robocore.config.settings import resolve_path
     from robocore.logs import configure_logging
     from robocore.runner import on_control_loop
     from robocore_sim.emulation.robot_config import inherited_config
 
-    wanted = dict(_device(text) for text in devices)
-    if len({EMULATORS[name][1] for name in wanted}) < len(devices):
+    contest = _CONTEST in [text.lower() for text in devices]
+    if contest and (len(devices) > 1 or unplug):
+        raise InputError(
+            f"{_CONTEST} is a whole robot on a network: it takes no other device, and no --unplug"
+        )
+    if not contest and any(each is not None for each in (port, cycle_ms, loss, auto_start, lockstep)):
+        raise InputError(f"--port, --cycle-ms, --loss, --auto-start and --lockstep are only for {_CONTEST}")
+    config = config or Path("builtin:maze.yaml" if contest else "builtin:navigate.yaml")
+    wanted = {} if contest else dict(_device(text) for text in devices)
+    if not contest and len({EMULATORS[name][1] for name in wanted}) < len(devices):
         raise InputError("choose at most one base, one laser and one receiver")
     outages = sorted(_outage(text, wanted) for text in unplug or [])
     for (name, _, end), (other, start, _) in itertools.pairwise(outages):
@@ -76,12 +105,24 @@ def emulate(
             raise InputError(f"two of {name}'s times overlap", Place("--unplug"))
     configure_logging("warning")
     overrides = [parse_override(text) for text in settings or []]
+    if world:
+        overrides.insert(0, Override("sim.world", {"file": str(world)}, "--world"))
     assembly = Assembly(read_config(config, overrides))
     with tempfile.TemporaryDirectory(prefix="robocore-") as temporary:
         where = (folder or Path(temporary)).absolute()
         inherited = inherited_config(assembly, resolve_path(config).absolute(), overrides)
         try:
-            truth = on_control_loop(_serve(assembly, inherited, wanted, where, outages, duration))
+            if contest:
+                from robocore_sim.emulation.ciberrato import Conditions
+                from robocore_sim.emulation.ciberrato_command import serve_contest
+
+                delay = None if auto_start is False else 1.0
+                conditions = Conditions((cycle_ms or 50) / 1000, loss or 0.0, delay, bool(lockstep))
+                truth = serve_contest(
+                    assembly, inherited, where, conditions, 6000 if port is None else port, duration
+                )
+            else:
+                truth = on_control_loop(_serve(assembly, inherited, wanted, where, outages, duration))
         except OSError as error:
             cause = f"cannot make the ports here: {error.strerror or error}"
             raise InputError(cause, Place(str(where))) from None
@@ -95,7 +136,7 @@ def emulate(
 def _device(text: str) -> tuple[str, bool]:
     name, _, kind = text.lower().partition(":")
     if name not in EMULATORS or kind not in ("", "tcp"):
-        raise InputError(f"unknown device '{text}'; {nearest_name(name, EMULATORS)}")
+        raise InputError(f"unknown device '{text}'; {nearest_name(name, [*EMULATORS, _CONTEST])}")
     return name, kind == "tcp"
 
 
