@@ -13,6 +13,7 @@ _LOOK_AHEAD, _LOOK_AHEAD_WHEN_TIGHT = 0.06, 0.03
 _ASTRAY = 0.02
 """Metres off its line, at which the robot needs a new plan: someone else has driven it."""
 _CREEP = 0.012
+_OFF_THE_WALL = 0.0015
 _DELAY = 0.09
 """Seconds from a reading to its effect on the wheels."""
 _AIMED, _AIMED_WHEN_TIGHT = 0.4, 0.15
@@ -29,8 +30,9 @@ class Astray(Exception):
 
 
 class Driver:
-    def __init__(self, robot: Robot, base: BaseControl) -> None:
+    def __init__(self, robot: Robot, base: BaseControl, floor: tuple[float, float, float, float]) -> None:
         self._robot, self._base, self._limits = robot, base, robot.config.robot.limits
+        self._floor, self._reach = floor, robot.config.robot.outline.outer_radius + _OFF_THE_WALL
         self._anchor: tuple[Pose, float] | None = None
         """Odometry when the robot last got on, and the time by which it must have again."""
 
@@ -86,9 +88,17 @@ class Driver:
         limits = self._limits
         return math.copysign(min(limits.turn_rate, _closing(abs(off), limits.turn_acceleration)), off)
 
+    def _before_a_wall(self, backwards: bool) -> float:
+        """Metres that the robot can go straight on."""
+        (x, y, theta), (left, bottom, right, top) = self._robot.pose, self._floor
+        dx, dy = (-part if backwards else part for part in (math.cos(theta), math.sin(theta)))
+        walls = ((x - left, -dx), (right - x, dx), (y - bottom, -dy), (top - y, dy))
+        return min(max(gap - self._reach, 0.0) / rate for gap, rate in walls if rate > 1e-6)
+
     async def _send(self, speed: float, turn: float) -> None:
         robot, sent = self._robot, self._robot.now
-        self._base.drive(speed, turn)
+        allowed = _closing(self._before_a_wall(backwards=speed < 0), self._limits.acceleration / 2)
+        self._base.drive(math.copysign(min(abs(speed), allowed), speed), turn)
         await self._base.tick()
         odometry = robot.board.sample(ODOMETRY)
         interrupted = robot.now - sent > 2.5 * robot.config.period or robot.board[DRIVE].halted

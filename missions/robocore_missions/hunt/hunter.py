@@ -33,7 +33,7 @@ _MOST_PRESSES, _MOST_MISHAPS = 8, 5
 class Hunter:
     def __init__(self, robot: Robot, base: BaseControl, lookout: Lookout) -> None:
         self._robot, self._lookout, self._watch = robot, lookout, lookout.watch
-        self._driver = Driver(robot, base)
+        self._driver = Driver(robot, base, lookout.layout().floor)
         body = robot.config.robot
         self._mover = Mover(body.outline.outer_radius, body.limits.speed, body.limits.turn_rate)
         self._touched: list[int] = []

@@ -26,7 +26,7 @@ class ArenaBox(NamedTuple):
 
 
 def is_arena(source: Source) -> bool:
-    """Whether a table's header names a box's size or mass. One is enough: a faulty header is ours to explain."""
+    """Whether a table's header names a box's size or mass. One is enough: the header may be faulty."""
     return bool(_TELLING.search(source.read_text()))
 
 

@@ -48,7 +48,7 @@ def _to_boxes(points: Floats, boxes: Floats) -> Floats:
 
 @njit("f8(f8[::1], f8, f8, f8, f8, f8)", cache=True, nogil=True)
 def _to_segment(box: Floats, x0: float, y0: float, x1: float, y1: float, enough: float) -> float:
-    """From a box to a segment, or `enough` if it is surely no less. Separating axes, then ends and corners."""
+    """From a box to a segment, or `enough` if it is surely no less. By separating axes and corners."""
     ax, ay = _local(box, x0, y0)
     bx, by = _local(box, x1, y1)
     apart = max(min(ax, bx) - box[4], -max(ax, bx) - box[4], min(ay, by) - box[5], -max(ay, by) - box[5])

@@ -1,4 +1,4 @@
-"""The places round each box from which a round robot can press on it, and whether the box could give there."""
+"""Where a round robot can press on each box, and whether the box could give there."""
 
 import math
 from typing import NamedTuple

@@ -54,7 +54,7 @@ def _join(
 
 
 class Roadmap:
-    """A visibility graph over places (m, 2), at each of which the robot has a heading. Place 0 is the robot's."""
+    """A visibility graph over places (m, 2), each with a heading. Place 0 is the robot's."""
 
     def __init__(
         self, layout: Layout, mover: Mover, places: Floats, headings: Floats, bends: NDArray[np.bool_]
@@ -68,6 +68,7 @@ class Roadmap:
         open_[0] = spare[0] >= least
         squeeze = 1 - spare / COMFORTABLE
         squeeze[0] = np.maximum(0.0, min(own[0], COMFORTABLE) - spare[0]) / COMFORTABLE
+        squeeze += np.maximum(0.0, 1 - (layout.to_walls(places) - radius) / COMFORTABLE)
         dx, dy = (places[None, :, axis] - places[:, None, axis] for axis in (0, 1))
         seconds = np.where(open_, np.hypot(dx, dy) / mover.speed + _SQUEEZE * squeeze, np.inf)
         np.fill_diagonal(seconds, 0.0)

@@ -15,9 +15,9 @@ _NO_WAY = 1e6
 
 
 def quickest_round(costs: Floats, groups: list[Ints]) -> list[int]:
-    """One place of each group, in order, from place 0 over costs (m, m). It is short, but not proven shortest.
+    """One place of each group, in order, from place 0 over costs (m, m). Short, but not proven shortest.
 
-    The best choice of places for an order is exact. The order is improved by local search from two beginnings:
+    The best choice of places for an order is exact. Local search improves the order from two beginnings:
     the shortest tour by the groups' nearest places, and nearest first.
     """
     places = np.concatenate([[0], *groups])
@@ -48,7 +48,7 @@ def _nearest_first(costs: Floats, edges: Ints) -> Ints:
 
 @njit("f8(f8[:, ::1], i8[::1], i8[::1], f8[::1])", cache=True, nogil=True)
 def _cost(costs: Floats, edges: Ints, order: Ints, best: Floats) -> float:
-    """The least cost of an order (n,), by dynamic programming. `best` (m,) gets that of reaching each place."""
+    """The least cost of an order (n,), by dynamic programming. `best` (m,) gets that of each place."""
     low, high = 0, 1
     for group in order:
         for place in range(edges[group], edges[group + 1]):
@@ -65,7 +65,7 @@ def _cost(costs: Floats, edges: Ints, order: Ints, best: Floats) -> float:
 
 @njit("f8(f8[:, ::1], i8[::1], i8[::1])", cache=True, nogil=True)
 def _improve(costs: Floats, edges: Ints, order: Ints) -> float:
-    """Reverse a stretch of the order (n,), or shift it round by one, for as long as that gains. Gives its cost."""
+    """Reverse stretches of the order (n,), or shift them round by one, while that gains. Gives its cost."""
     best, trial = np.zeros(len(costs)), order.copy()
     least, gained = _cost(costs, edges, order, best), True
     while gained:

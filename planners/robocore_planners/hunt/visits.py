@@ -87,7 +87,7 @@ def next_visit(
 
 
 def _slanted(visit: Visit, layout: Layout, radius: float, give: float) -> Visit:
-    """The same press, made more nearly in the direction that the robot comes from, if there is room for that."""
+    """The same press, turned towards the way that the robot comes, if there is room for that."""
     (*way, stand), touch = visit.way, visit.touch
     off = wrap(math.atan2(touch.y - way[-1][1], touch.x - way[-1][0]) - touch.theta)
     slanted = touch._replace(theta=wrap(touch.theta + min(max(off, -SLANT), SLANT)))

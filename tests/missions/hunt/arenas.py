@@ -9,7 +9,7 @@ from scipy import ndimage
 RADIUS, HALF_FLOOR, START, PUSHES = 0.037, 0.5, (0.4, -0.4), 0.15
 CELL = 0.001
 DOUBT = 0.003
-"""Metres. A box that a robot this much thinner can reach, and one this much fatter cannot, may go either way."""
+"""Metres. Where this much more or less radius decides whether a box is reached, either answer is right."""
 
 
 class Box(NamedTuple):
