@@ -36,12 +36,15 @@ bench: install
 	$(BIN)/python benchmarks/flood.py
 	$(BIN)/python benchmarks/movingai.py
 	$(BIN)/python benchmarks/slam.py
+	$(BIN)/python benchmarks/assembly.py
+	$(BIN)/python benchmarks/execution.py
 
 sweep: install
 	$(BIN)/python benchmarks/navigation.py
 	$(BIN)/python benchmarks/carried.py
 	$(BIN)/python benchmarks/explore.py
 	$(BIN)/python benchmarks/survey.py
+	$(BIN)/python benchmarks/building.py
 
 patrols: install
 	$(BIN)/python benchmarks/patrols.py

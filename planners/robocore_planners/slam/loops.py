@@ -73,14 +73,13 @@ class LoopFinder:
         pose, every = self._graph.pose(node), _SEARCH_EVERY * (5 if tied and not self._waiting else 1)
         if self._searched_at and pose.distance(self._searched_at) < every:
             return False
-        distances = self._distances(node)
+        self._searched_at, distances = pose, self._distances(node)
         slack = self._graph.slack_from(node)[: len(distances)]
         self._waiting = [each for each in self._waiting if each.new > node - _REMEMBERED]
         doubt = np.minimum(0.4 + 0.04 * slack, 15.0)
         old = self._likeliest(np.flatnonzero((slack >= _WELL_TIED) & (distances < _OVERLAP + doubt)), node)
         if old is None:
             return False
-        self._searched_at = pose
         tie = self.recognise(old, node, window_for(float(slack[old])), slack)
         return tie is not None and self._confirm(tie)
 
