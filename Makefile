@@ -13,8 +13,7 @@ $(INSTALLED) $(BIN)/robocore &: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
 	@echo "Compiling the planners, so that the first start is a quick one."
-	$(BIN)/robocore missions >/dev/null
-	$(BIN)/robocore run --config configs/navigate.yaml --do 'WAIT(0)' --no-live --log-level error >/dev/null
+	$(BIN)/robocore warm
 	touch $(INSTALLED) $(BIN)/robocore
 
 # Slow enough to watch on a terminal, and flat out anywhere else.
@@ -32,6 +31,8 @@ lint: install
 
 bench: install
 	$(BIN)/python benchmarks/demo.py
+	$(BIN)/python benchmarks/startup.py --cold
+	$(BIN)/python benchmarks/loop.py
 	$(BIN)/python benchmarks/latency.py
 	$(BIN)/python benchmarks/flood.py
 	$(BIN)/python benchmarks/movingai.py

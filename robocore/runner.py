@@ -5,6 +5,7 @@ import gc
 import json
 import math
 import os
+import sys
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import AbstractContextManager, nullcontext
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Watcher = Callable[[Controller, Reporter], AbstractContextManager[object]]
 """Something that shows a run while it lasts."""
+_SWITCH_INTERVAL = 0.0002
 
 
 def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
@@ -96,6 +98,8 @@ def _set_pace(loop: ControlLoop, assembly: Assembly) -> None:
     config = assembly.config
     if not assembly.simulated or config.clock == "real":
         loop.pace(1.0, real=True)
+        # A worker thread in Python code would otherwise keep the loop waiting for 5 ms at each of its turns.
+        sys.setswitchinterval(_SWITCH_INTERVAL)
     elif isinstance(config.speed, float):
         loop.pace(config.speed)
     else:

@@ -1,10 +1,12 @@
 """`robocore run`"""
 
 import contextlib
+import gc
 import sys
+from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,8 +21,11 @@ from robocore.cli.common import (
     stderr,
     stdout,
 )
-from robocore.config.layers import Override, parse_override
 from robocore.errors import InputError
+
+if TYPE_CHECKING:
+    from robocore.config.layers import Override
+    from robocore.runner import Watcher
 
 _SIM = "In the simulator"
 
@@ -73,12 +78,13 @@ def run(
     """
     from robocore.cli.early_stop import leaving_on_signals
 
-    with leaving_on_signals(out, as_json):
+    with leaving_on_signals(out, as_json), _without_collecting():
         from robocore import runner
         from robocore.cli.loading import assemble
-        from robocore.cli.watching import live_view
+        from robocore.config.layers import Override
         from robocore.logs import configure_logging, flush_logs
-        from robocore.view.summary import summary_panel
+
+        watcher = _live_view() if live else None
 
         configure_logging(log_level.value)
         overrides = _overrides(world, start, seed, speed, settings or [], fault or [])
@@ -95,17 +101,30 @@ def run(
     before = _files(out)
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the summary.
         try:
-            summary = runner.run(assembly, live_view if live and _can_draw() else None)
+            summary = runner.run(assembly, watcher)
         finally:
             flush_logs()
     if as_json:
         print_json(summary)
     else:
+        from robocore.view.summary import summary_panel
+
         stdout.print(summary_panel(summary | {"files": sorted(name for name, *_ in _files(out) - before)}))
     # Stopping a robot that had nothing to finish is no failure.
     cut_short = any(step["reason"].endswith(summary["reason"]) for step in summary["steps"][-1:])
     idle_stop = summary["outcome"] == "aborted" and not assembly.ends_with_plan and not cut_short
     raise typer.Exit(0 if summary["outcome"] == "succeeded" or idle_stop else 1)
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Nearly all that loading makes is kept, so looking through it for garbage only delays the start."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _overrides(
@@ -115,7 +134,9 @@ def _overrides(
     speed: str | None,
     settings: list[str],
     faults: list[str],
-) -> list[Override]:
+) -> "list[Override]":
+    from robocore.config.layers import Override, parse_override
+
     pose = None if start is None else parse_numbers(start, "--start", "X,Y[,THETA]")
     flags = [
         Override("sim.world", world and {"file": str(world)}, "--world"),
@@ -130,9 +151,13 @@ def _overrides(
     ]
 
 
-def _can_draw() -> bool:
+def _live_view() -> "Watcher | None":
     # FORCE_COLOR makes rich take a pipe for a terminal.
-    return sys.stderr.isatty() and stderr.is_terminal and not stderr.is_dumb_terminal
+    if not sys.stderr.isatty() or not stderr.is_terminal or stderr.is_dumb_terminal:
+        return None
+    from robocore.cli.watching import live_view
+
+    return live_view
 
 
 def _files(folder: Path | None) -> set[tuple[str, int, int]]:

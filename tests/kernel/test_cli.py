@@ -2,12 +2,16 @@
 
 import json
 import os
+import socket
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
+from robocore.cli import warm
 from tests.cli import finish, robocore, robocore_process, started
+from tests.shared import ROOT
 
 RUN = ("run", "--config", "builtin:robots/pioneer.yaml")
 
@@ -76,6 +80,35 @@ def test_help_loads_no_kernel():
     imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
     assert finished.status == 0 and "drivers" in finished.stdout
     assert "typer" in imported and not {"numba", "scipy"} & imported
+
+
+@pytest.mark.parametrize("command", ["status", "estop"])
+def test_asking_and_stopping_a_robot_load_no_kernel(command):
+    with socket.socket() as nobody:
+        nobody.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{nobody.getsockname()[1]}"
+        finished = robocore_process(command, "--connect", address, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
+    assert finished.status == 1 and "zmq" in imported and not {"numba", "scipy"} & imported
+
+
+def test_warm_finds_every_kernel():
+    sources = [path for path in ROOT.glob("[!.t]*/**/*.py") if path.parent.name != "benchmarks"]
+    with_kernels = {path.resolve() for path in sources if "@njit" in path.read_text()}
+    assert len(with_kernels) > 30
+    assert {Path(find_spec(module).origin).resolve() for module in warm.kernel_modules()} == with_kernels
+
+
+def test_warm_fills_the_cache_of_a_plug_in_and_names_one_that_is_broken(write, tmp_path, monkeypatch):
+    kernel = "from numba import njit\n@njit('int64(int64)', cache=True)\ndef twice(x):\n    return {}\n"
+    write("sound.py", kernel.format("2 * x"))
+    write("broken.py", kernel.format("x.upper()"))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setattr(warm, "kernel_modules", lambda: ["sound", "broken"])
+    finished = robocore("warm", "--jobs", 1, "--json")
+    assert finished.status == 1 and list(finished.json["failed"]) == ["broken"]
+    assert list(tmp_path.glob("__pycache__/sound.twice*.nbi"))
 
 
 @pytest.mark.parametrize("flags", [["--json"], []])

@@ -1,0 +1,75 @@
+"""`robocore warm`"""
+
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from importlib import import_module
+from importlib.metadata import entry_points
+from importlib.util import find_spec
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from robocore.cli.common import JsonFlag, print_json, stderr, stdout
+from robocore.view.text import printable
+
+_GROUPS = ("drivers", "behaviours", "missions", "services", "commands")
+_ALWAYS = ("robocore", "robocore_planners")
+
+
+def warm(
+    jobs: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Processes to compile in. Each needs about 400 MB.")
+    ] = 2,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compile every numba kernel now, so that no later start has to. Run it after installing or upgrading.
+
+    Example: robocore warm
+    """
+    from rich.progress import track
+
+    began, modules, failed = time.monotonic(), kernel_modules(), {}
+    with ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), get_context("spawn")) as pool:
+        work = {pool.submit(_compile, module): module for module in modules}
+        for done in track(as_completed(work), "compiling", len(work), console=stderr, transient=True):
+            if trouble := done.exception() or done.result():
+                failed[work[done]] = str(trouble)
+    seconds = time.monotonic() - began
+    for module, why in sorted(failed.items()):
+        stderr.print(printable(f"{module} cannot be compiled: {why}"), style="red", soft_wrap=True)
+    if as_json:
+        print_json({"modules": len(modules), "failed": failed, "wall_s": round(seconds, 1)})
+    else:
+        stdout.print(f"the kernels of {len(modules) - len(failed)} modules are ready, after {seconds:.0f} s")
+    raise typer.Exit(1 if failed else 0)
+
+
+def kernel_modules() -> list[str]:
+    """Those that use numba, in our own packages and in any that registers a plug-in."""
+    registered = (entry for group in _GROUPS for entry in entry_points(group=f"robocore.{group}"))
+    modules = []
+    for package in sorted({*_ALWAYS, *(entry.module.partition(".")[0] for entry in registered)}):
+        spec = find_spec(package)
+        if spec and spec.origin and not spec.submodule_search_locations:
+            modules += [package] if _uses_numba(Path(spec.origin)) else []
+        for folder in map(Path, (spec and spec.submodule_search_locations) or ()):
+            files = (path for path in sorted(folder.rglob("*.py")) if _uses_numba(path))
+            names = (".".join((package, *path.relative_to(folder).with_suffix("").parts)) for path in files)
+            modules += [name.removesuffix(".__init__") for name in names]
+    return modules
+
+
+def _uses_numba(path: Path) -> bool:
+    return any(line.startswith((b"from numba ", b"import numba")) for line in path.read_bytes().splitlines())
+
+
+def _compile(module: str) -> str:
+    """Kernels with signatures compile on import. Gives what went wrong, if anything."""
+    try:
+        import_module(module)
+    except Exception as error:  # Someone else's package may fail in any way.
+        return f"{type(error).__name__}: {error}"
+    return ""
