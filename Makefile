@@ -30,6 +30,7 @@ lint: install
 	$(BIN)/lint-imports
 
 bench: install
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python benchmarks/demo.py
 	$(BIN)/python benchmarks/startup.py --cold
 	$(BIN)/python benchmarks/loop.py
