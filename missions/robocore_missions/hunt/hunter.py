@@ -28,6 +28,7 @@ _SHARP = 0.0007
 """Metres of standard error in the boxes' places, with which the robot sets off."""
 _FIRST_FRAMES, _MOST_FRAMES = 10, 100
 _MOST_PRESSES, _MOST_MISHAPS = 8, 5
+_FINE_AT_ONCE = 6
 
 
 class Hunter:
@@ -45,11 +46,9 @@ class Hunter:
     async def hunt(self, order: Order) -> None:
         await self._lookout.look(_FIRST_FRAMES)
         while wanted := self._wanted():
-            if not (visit := await self._plan(wanted, order, fine=False)):
-                # A narrow way may show once the places are better known, and more of them are tried.
-                await self._lookout.look(max(WINDOWS))
-                if not (visit := await self._plan(wanted, order, fine=True)):
-                    break
+            visit = await self._plan(wanted, order, fine=False) or await self._search_finely(wanted, order)
+            if not visit:
+                break
             await self._visit(visit)
         await self._lookout.look(min(WINDOWS))
         await self._lookout.finish()
@@ -99,6 +98,15 @@ class Hunter:
         layout = self._lookout.layout()
         arguments = layout, self._mover, robot.pose, wanted, self._give, order, fine
         return await robot.compute(next_visit, *arguments, takes=0.5 if fine else 0.1)
+
+    async def _search_finely(self, wanted: dict[int, list[Pose]], order: Order) -> Visit | None:
+        """A narrow way may show once the boxes' places are better known, and more contacts are tried."""
+        await self._lookout.look(max(WINDOWS))
+        boxes = list(wanted.items())
+        for first in range(0, len(boxes), _FINE_AT_ONCE):
+            if visit := await self._plan(dict(boxes[first : first + _FINE_AT_ONCE]), order, fine=True):
+                return visit
+        return None
 
     async def _visit(self, visit: Visit) -> None:
         robot, box, count = self._robot, visit.box, len(self._tried)

@@ -8,7 +8,8 @@ from robocore.errors import InputError, Place
 from robocore.geometry import Pose, wrap
 from robocore_planners.formats.source import Row, Source
 
-MAX_BOXES = 100
+MAX_BOXES = 50
+"""The time to plan a way among them grows with the cube of their number."""
 _COLUMNS = ("id", "x_m", "y_m", "size_x_m", "size_y_m", "mass_kg")
 _OPTIONAL = ("rotation_rad", "movable", "height_m", "name")
 _TELLING = re.compile(r"^[^#\n]*(size[ _-]*[xy]|mass[ _-]*kg)", re.IGNORECASE | re.MULTILINE)

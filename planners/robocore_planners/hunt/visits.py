@@ -81,7 +81,8 @@ def next_visit(
     else:
         place = quickest_round(costs, list(groups.values()))[0]
     index = place - 1
-    touch = Pose(*contacts.touch[index].tolist(), float(headings[index]))
+    x, y = contacts.touch[index].tolist()
+    touch = Pose(x, y, float(headings[index]))
     visit = Visit(int(contacts.box[index]), roadmap.way_to(place), touch, bool(room[index] >= give))
     return _slanted(visit, layout, mover.radius, give) if visit.telling and not tried[visit.box] else visit
 
