@@ -56,7 +56,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Take remote clients, as on tcp://127.0.0.1:7420.")
     ] = None,
     world: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A ROS map or obstacle CSV.", rich_help_panel=_SIM)
+        Path | None, typer.Option(metavar="FILE", help="A ROS map, a CSV or a maze.", rich_help_panel=_SIM)
     ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Seed for all noise.", rich_help_panel=_SIM)

@@ -9,7 +9,7 @@ from pydantic import Field
 from robocore.config import BadSetting, Settings
 from robocore.errors import InputError
 from robocore.geometry import Floats, Pose, wrap
-from robocore.scene import Scene
+from robocore.scene import RegionDrawing, Scene
 from robocore.services import Host, Simulator, Truth
 from robocore_sim.body import Body
 from robocore_sim.coverage import Coverage
@@ -162,6 +162,8 @@ class Simulation(Simulator):
             self.world.arena.draw(scene)
         if self.rail:
             self.rail.draw(scene)
+        for number, (x, y, radius) in enumerate(self.world.maze.targets if self.world.maze else ()):
+            scene.regions.append(RegionDrawing(str(number), disc_outline(x, y, radius), (x, y)))
         if scene.grid is None:
             scene.grid = self.world.known_map
 
