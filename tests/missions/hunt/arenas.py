@@ -58,7 +58,7 @@ def pen(x, y, mass, angle=0.0):
 
 
 def random_arena(seed):
-    """5 to 20 boxes. Every fourth arena has a pen; in every other one, boxes may stand as close as 1 mm."""
+    """5 to 20 boxes. About a quarter of arenas have a pen, and in half, boxes may stand 1 mm apart."""
     random = np.random.default_rng(seed)
     count, spacing = 5 + seed % 16, 0.001 if seed // 16 % 2 else 0.04
     boxes = []
