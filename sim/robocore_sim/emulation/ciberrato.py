@@ -138,7 +138,7 @@ class CiberratoEmulator:
         return True
 
     def _loses(self, random: np.random.Generator) -> bool:
-        lost = random.random() < self.conditions.loss
+        lost = self.conditions.loss > 0 and random.random() < self.conditions.loss
         self._lost += lost
         return lost
 
