@@ -35,8 +35,8 @@ class BoxWatch:
     @property
     def noise(self) -> Floats:
         """The standard deviations of x, y and the angle in one frame."""
-        measured: Floats = np.sqrt(self._squares / (2 * max(self._freedom, 1)))
-        return np.maximum(measured, _LEAST_NOISE)
+        measured = np.sqrt(self._squares / (2 * max(self._freedom, 1)))
+        return np.asarray(np.maximum(measured, _LEAST_NOISE))
 
     @property
     def blur(self) -> float:
