@@ -45,15 +45,19 @@ class Run:
         self._base.stop("the run is over")
 
     async def finish(self) -> None:
-        for _ in range(_END_TICKS):
+        lit = 0
+        while lit < _END_TICKS:
             self._signals.command(Signals(end=True))
             await self._signals.tick()
+            lit += not self._robot.board[DRIVE].halted
 
     @property
     def _cycles_left(self) -> float:
         return math.inf if self._rules.cycles is None else self._rules.cycles - self.report.cycle
 
     def _hear(self, report: Measures) -> None:
+        if report.cycle == self.report.cycle and report.running and self.report.running:
+            return  # A repeat is no news.
         sent, self._sent = self._sent, []
         if report.cycle < self.report.cycle:
             raise MissionFailed(f"the contest went back from cycle {self.report.cycle} to {report.cycle}")
@@ -83,5 +87,7 @@ class Run:
         self._signals.command(
             Signals(visiting=report.ground is not None, returning=mouse.phase == "returning")
         )
-        if (progress := Progress(activity, mouse.cells_done / mouse.cells)) != robot.board.get(PROGRESS):
+        if (progress := Progress(activity, min(mouse.cells_done / mouse.cells, 1.0))) != robot.board.get(
+            PROGRESS
+        ):
             robot.publish(PROGRESS, progress)

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from pathlib import Path
 
 import numpy as np
 import structlog
@@ -28,7 +29,7 @@ class Scribe(Service):
         self.chart: Chart | None = None
         self._busy = threading.Lock()
         self._drafts = self._written = 0
-        self._on_disk = {self.map_file: "", self.path_file: ""}
+        self._on_disk: dict[Path, str] = {}
 
     async def keep_saving(self, robot: Robot) -> None:
         warned = False
@@ -67,7 +68,7 @@ class Scribe(Service):
             if draft > self._written:  # Another thread may have overtaken this one.
                 self._written = draft
                 for path, text in ((self.map_file, map_text(sheet)), (self.path_file, path_text(tour))):
-                    if text != self._on_disk[path]:
+                    if text != self._on_disk.get(path):
                         save_atomically(path, text)
                         self._on_disk[path] = text
         return tour

@@ -9,12 +9,15 @@ Cell = tuple[int, int]
 Marks = NDArray[np.int8]
 
 UNKNOWN, OPEN, WALL = 0, 1, 2
+PASSED, CENTRED = 1, 2
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 """East, north, west and south."""
 REACH = 256
 """How far from the start a chart goes."""
 MIDDLE = REACH + 10
 """The start's index. The margin holds what the sensors see from the last cell."""
+DRIVEN = -20.0
+"""The log odds of a border that the robot has crossed. No reading changes them."""
 
 
 class Sheet(NamedTuple):
@@ -40,8 +43,8 @@ class Chart:
         """The log odds that a border is a wall."""
         self.borders: Marks = np.zeros(shape, dtype=np.int8)
         """What the odds have settled."""
-        self.searched = np.zeros(shape, dtype=np.bool_)
-        """The cells in which the ground sensor would have felt a target."""
+        self.searches = np.zeros(shape, dtype=np.int8)
+        """How well the ground sensor has searched each cell: 0, `PASSED` or `CENTRED`."""
         self.targets: dict[int, Cell] = {}
         self.extent = np.zeros(4, dtype=np.int64)
         """The cells known to be reachable go this far in each of `STEPS`."""
@@ -51,12 +54,20 @@ class Chart:
     def border(self, cell: Cell, side: int) -> int:
         return int(self.borders[cell[0] + STEPS[side][0] + MIDDLE, cell[1] + STEPS[side][1] + MIDDLE])
 
-    def is_searched(self, cell: Cell) -> bool:
-        return bool(self.searched[cell[0] + MIDDLE, cell[1] + MIDDLE])
+    def searched(self, cell: Cell) -> int:
+        return int(self.searches[cell[0] + MIDDLE, cell[1] + MIDDLE])
 
-    def search(self, cell: Cell) -> None:
-        self.version += not self.is_searched(cell)
-        self.searched[cell[0] + MIDDLE, cell[1] + MIDDLE] = True
+    def search(self, cell: Cell, how_well: int) -> None:
+        if how_well > self.searched(cell):
+            self.searches[cell[0] + MIDDLE, cell[1] + MIDDLE] = how_well
+            self.version += 1
+
+    def cross(self, here: Cell, there: Cell) -> None:
+        """The robot drove from one cell to the next, so the way back is certain."""
+        if abs(here[0] - there[0]) + abs(here[1] - there[1]) == 2:
+            border = (here[0] + there[0]) // 2 + MIDDLE, (here[1] + there[1]) // 2 + MIDDLE
+            self.borders[border], self.odds[border] = OPEN, DRIVEN
+        self.version += 1
 
     def window(self, margin: int) -> tuple[slice, slice]:
         """The reachable cells' box, with so many cells more all round, and the borders of them all."""

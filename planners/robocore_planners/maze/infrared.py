@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from robocore.geometry import Floats
-from robocore_planners.maze.chart import MIDDLE, OPEN, UNKNOWN, WALL, Marks
+from robocore_planners.maze.chart import DRIVEN, MIDDLE, OPEN, UNKNOWN, WALL, Marks
 
 Ints = NDArray[np.int64]
 
@@ -25,11 +25,15 @@ _CERTAIN, _SETTLED, _DOUBTED = 12.0, 7.0, 2.0
 """Log odds. They are bounded, so that a few readings can overturn any belief."""
 _GLIMPSED, _PLAIN_WITHIN = 4.0, 2.0
 """A wall that is far off or seen end on could be its neighbour, so its odds go no higher than this."""
-_MOST_AT_ONCE, _OUTLIERS = 3.0, 0.002
+_MOST_AT_ONCE, _MOST_AGAINST, _OUTLIERS = 3.0, 1.0, 0.002
+"""A reading that contradicts a settled border counts for less, since the pose is more likely to be wrong."""
+_VAGUE = 0.04**2
+"""A reading with more variance than this from unknown walls says nothing of the pose. They are guessed wrong
+the same way in cell after cell, which would drag it along."""
 _SIGMAS = math.sqrt(3.0)
 
 
-@njit("float64(float64, float64, float64, float64, float64, float64)", cache=True, nogil=True)
+@njit("f8(f8, f8, f8, f8, f8, f8)", cache=True, nogil=True)
 def _ray(left: float, right: float, low: float, high: float, dx: float, dy: float) -> float:
     """How far a ray from the origin goes before it meets a box, by slabs."""
     dx, dy = dx if dx else 1e-12, dy if dy else 1e-12
@@ -38,7 +42,7 @@ def _ray(left: float, right: float, low: float, high: float, dx: float, dy: floa
     return enters if enters <= leaves else math.inf
 
 
-@njit("float64(float64, float64, boolean, float64, float64, float64, float64)", cache=True, nogil=True)
+@njit("f8(f8, f8, b1, f8, f8, f8, f8)", cache=True, nogil=True)
 def _cone(x: float, y: float, upright: bool, half_length: float, dx: float, dy: float, half: float) -> float:
     """The least of three rays and the corners between them, from the origin to a wall centred on (x, y)."""
     wide, tall = (_HALF_THICK, half_length) if upright else (half_length, _HALF_THICK)
@@ -55,7 +59,7 @@ def _cone(x: float, y: float, upright: bool, half_length: float, dx: float, dy: 
     return least
 
 
-@njit("int64[:, ::1](float64[::1], float64)", cache=True, nogil=True)
+@njit("i8[:, ::1](f8[::1], f8)", cache=True, nogil=True)
 def _in_view(state: Floats, bearing: float) -> Ints:
     """The borders (n, 2) in a cone that is larger than the sensor's, to allow for error in the pose."""
     dx, dy = math.cos(state[2] + bearing), math.sin(state[2] + bearing)
@@ -63,14 +67,15 @@ def _in_view(state: Floats, bearing: float) -> Ints:
     for i in range(round(state[0]) - 5, round(state[0]) + 6):
         for j in range(round(state[1]) - 5, round(state[1]) + 6):
             x, y = i - state[0], j - state[1]
-            if (i + j) % 2 and x * dx + y * dy > -1:
-                if _cone(x, y, i % 2 == 1, 1.0, dx, dy, _HALF_CONE + 0.08) < _RANGE + _RIM:
-                    found[count, 0], found[count, 1] = i, j
-                    count += 1
+            if (i + j) % 2 == 0 or x * dx + y * dy < -1:
+                continue
+            if _cone(x, y, i % 2 == 1, 1.0, dx, dy, _HALF_CONE + 0.08) < _RANGE + _RIM:
+                found[count, 0], found[count, 1] = i, j
+                count += 1
     return found[:count]
 
 
-@njit("float64[::1](float64[::1], float64, int64[:, ::1], int64[::1], float64)", cache=True, nogil=True)
+@njit("f8[::1](f8[::1], f8, i8[:, ::1], i8[::1], f8)", cache=True, nogil=True)
 def _distances(state: Floats, bearing: float, walls: Ints, extent: Ints, half_length: float) -> Floats:
     """What the sensor would measure (n,) if each of the borders (n, 2) were the only wall."""
     dx, dy = math.cos(state[2] + bearing), math.sin(state[2] + bearing)
@@ -90,7 +95,7 @@ def _distances(state: Floats, bearing: float, walls: Ints, extent: Ints, half_le
     return distances
 
 
-@njit("float64[::1](float64[::1], float64[::1])", cache=True, nogil=True)
+@njit("f8[::1](f8[::1], f8[::1])", cache=True, nogil=True)
 def _exposures(distances: Floats, chances: Floats) -> Floats:
     """For each border (n,), the chance that no nearer one is a wall."""
     clear = np.zeros(len(distances))
@@ -103,12 +108,12 @@ def _exposures(distances: Floats, chances: Floats) -> Floats:
     return clear
 
 
-@njit("float64(float64, float64)", cache=True, nogil=True)
+@njit("f8(f8, f8)", cache=True, nogil=True)
 def _density(miss: float, variance: float) -> float:
     return math.exp(-0.5 * miss * miss / variance) / math.sqrt(2 * math.pi * variance)
 
 
-@njit("float64[:, ::1](float64[::1], float64[::1], float64, float64, float64)", cache=True, nogil=True)
+@njit("f8[:, ::1](f8[::1], f8[::1], f8, f8, f8)", cache=True, nogil=True)
 def _likelihoods(distances: Floats, chances: Floats, reading: float, noise: float, slack: float) -> Floats:
     """How likely a reading is (2, n) if each border is open, and if it is a wall. `slack` is a distance."""
     count, clear = len(distances), _exposures(distances, chances)
@@ -130,13 +135,28 @@ def _likelihoods(distances: Floats, chances: Floats, reading: float, noise: floa
     return both
 
 
-@njit("float64[::1](float64[:, ::1], int64[:, ::1])", cache=True, nogil=True)
+@njit("f8[::1](f8[:, ::1], i8[:, ::1])", cache=True, nogil=True)
 def _chances(odds: Floats, walls: Ints) -> Floats:
-    return np.array([1 / (1 + math.exp(-odds[x + MIDDLE, y + MIDDLE])) for x, y in walls])
+    """That each of the borders (n, 2) is a wall."""
+    chances = np.empty(len(walls))
+    for k in range(len(walls)):
+        chances[k] = 1 / (1 + math.exp(-odds[walls[k, 0] + MIDDLE, walls[k, 1] + MIDDLE]))
+    return chances
+
+
+@njit("f8[::1](f8[:, ::1], i1[:, ::1], i8[:, ::1])", cache=True, nogil=True)
+def _settled_chances(odds: Floats, borders: Marks, walls: Ints) -> Floats:
+    """The same, with no doubt left where a border is settled."""
+    chances = _chances(odds, walls)
+    for k in range(len(walls)):
+        mark = borders[walls[k, 0] + MIDDLE, walls[k, 1] + MIDDLE]
+        if mark != UNKNOWN:
+            chances[k] = 1.0 if mark == WALL else 0.0
+    return chances
 
 
 @njit(
-    "boolean(float64[::1], float64[:, ::1], float64, float64, float64, float64[:, ::1], int8[:, ::1], int64[::1])",
+    "b1(f8[::1], f8[:, ::1], f8, f8, f8, f8[:, ::1], i1[:, ::1], i8[::1])",
     cache=True,
     nogil=True,
 )
@@ -165,7 +185,11 @@ def weigh_walls(
     changed = False
     for k in range(len(walls)):
         x, y = walls[k, 0] + MIDDLE, walls[k, 1] + MIDDLE
+        if odds[x, y] == DRIVEN:
+            continue
         evidence = min(max(math.log(both[1, k] / both[0, k]), -_MOST_AT_ONCE), _MOST_AT_ONCE)
+        if borders[x, y] != UNKNOWN and evidence * odds[x, y] < 0:
+            evidence = min(max(evidence, -_MOST_AGAINST), _MOST_AGAINST)
         ceiling = _CERTAIN if middles[k] < _PLAIN_WITHIN else max(_GLIMPSED, odds[x, y])
         odds[x, y] = min(max(odds[x, y] + evidence, -_CERTAIN), ceiling)
         before = borders[x, y]
@@ -177,7 +201,15 @@ def weigh_walls(
     return changed
 
 
-@njit("UniTuple(float64, 2)(float64[::1], float64[::1])", cache=True, nogil=True)
+@njit("void(f8[:, ::1], f8[::1], f8)", cache=True, nogil=True)
+def _take_away(matrix: Floats, vector: Floats, divisor: float) -> None:
+    """Subtract a share of a vector's outer product from a matrix (n, n), in place."""
+    for i in range(len(vector)):
+        for j in range(len(vector)):
+            matrix[i, j] -= vector[i] * vector[j] / divisor
+
+
+@njit("UniTuple(f8, 2)(f8[::1], f8[::1])", cache=True, nogil=True)
 def _expected(distances: Floats, chances: Floats) -> tuple[float, float]:
     """The mean and variance of a noiseless reading, over which borders (n,) are walls."""
     clear = _exposures(distances, chances)
@@ -191,7 +223,7 @@ def _expected(distances: Floats, chances: Floats) -> tuple[float, float]:
 
 
 @njit(
-    "float64(float64[::1], float64[:, ::1], float64, float64, float64, float64[:, ::1], int64[::1])",
+    "f8(f8[::1], f8[:, ::1], f8, f8, f8, f8[:, ::1], i1[:, ::1], i8[::1])",
     cache=True,
     nogil=True,
 )
@@ -202,26 +234,33 @@ def correct_pose(
     reading: float,
     noise: float,
     odds: Floats,
+    borders: Marks,
     extent: Ints,
 ) -> float:
     """A central-difference Kalman update of a state (n,), in place. Gives the squared miss, in variances."""
     walls, size = _in_view(state, bearing), len(state)
-    chances = _chances(odds, walls)
+    chances = _settled_chances(odds, borders, walls)
     mean, doubt = _expected(_distances(state, bearing, walls, extent, 1.0), chances)
-    root = np.linalg.cholesky(covariance + 1e-10 * np.eye(size))
+    if doubt > _VAGUE:
+        return 0.0
     # Whether a wall's pieces have corners between them is not modelled, and is worth up to 3%.
-    variance, link = noise**2 + 2 * doubt + (0.02 * mean) ** 2, np.zeros(size)
+    variance, link = noise**2 + (0.02 * mean) ** 2, np.zeros(size)
+    rest = covariance.copy()
     for axis in range(RECESS + 4):
-        step = _SIGMAS * root[:, axis]
-        above = _expected(_distances(state + step, bearing, walls, extent, 1.0), chances)[0]
-        below = _expected(_distances(state - step, bearing, walls, extent, 1.0), chances)[0]
+        column = rest[axis] / math.sqrt(max(rest[axis, axis], 1e-10))
+        _take_away(rest, column, 1.0)  # Cholesky's factor, a column at a time.
+        step = _SIGMAS * column
+        above, doubt_above = _expected(_distances(state + step, bearing, walls, extent, 1.0), chances)
+        below, doubt_below = _expected(_distances(state - step, bearing, walls, extent, 1.0), chances)
+        if max(doubt_above, doubt_below) > _VAGUE:
+            return 0.0
         slope = (above - below) / (2 * _SIGMAS)
-        link += slope * root[:, axis]
+        link += slope * column
         # The reading jumps where a wall leaves the cone, and no slope describes that.
         variance += slope**2 + 0.25 * (above + below - 2 * mean) ** 2
     miss = min(reading, _STRONGEST) - mean
     surprise: float = miss**2 / variance
     variance *= max(surprise / 9, 1.0)
     state += link * (miss / variance)
-    covariance -= np.outer(link, link) / variance
+    _take_away(covariance, link, variance)
     return surprise

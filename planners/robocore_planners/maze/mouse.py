@@ -7,21 +7,22 @@ from typing import Literal
 import numpy as np
 
 from robocore.geometry import Pose
-from robocore_planners.maze.chart import REACH, UNKNOWN, Cell, Chart, cell_at
-from robocore_planners.maze.routes import best_goal, cycles_from, moves_from, unfinished
-from robocore_planners.maze.steering import TOP_SPEED, aim, chase, face
+from robocore_planners.maze.chart import CENTRED, PASSED, REACH, UNKNOWN, WALL, Chart, cell_at
+from robocore_planners.maze.routes import beside_walls, best_goal, cycles_from, reach_out, unfinished
+from robocore_planners.maze.steering import STOP, TOP_SPEED, aim, chase, face
 from robocore_planners.maze.tracker import Noise, Tracker, Wheels
 
-W = np.array([2.0, 2.0, 2.0])
 HOME = (0, 0)
 _FELT_WITHIN = 0.45
 """The ground sensor feels a target from 0.5 off its centre."""
-_CENTRED, _PARKED, _AT_REST = 0.12, 0.3, 0.005
+_AT_CENTRE, _PARKED, _AT_REST = 0.1, 0.25, 0.005
+_ADRIFT, _ANCHORED = 0.2, 0.1
+"""Standard deviations of the position at which it makes for a wall, and goes on again."""
 _BLOCKED = 4.5
 """A reading ahead that forbids going on, whatever the chart says."""
-_BACKING_CYCLES, _BACKING_SPEED = 4, 0.06
-_PATIENCE = 300
-"""Cycles of driving in one cell."""
+_BLOCKED_CYCLES, _BACKING_CYCLES, _BACKING_SPEED = 15, 4, 0.06
+_PATIENCE, _PATIENCE_A_CELL = 300, 40
+"""Cycles of driving: in one cell; and, for each cell that is known, without finishing another."""
 _SPARE_SHARE, _SPARE_CYCLES = 1.2, 80
 """What the way home is given beyond its estimate."""
 
@@ -39,12 +40,15 @@ class Mouse:
         self._ahead = [k for k, bearing in enumerate(bearings) if math.cos(bearing) > 0.8]
         self._ground: int | None = None
         self._felt_at: dict[int, float] = {}
-        self._blocked = False
+        self._blocked = 0
         self._backing, self._backing_speed = 0, 0.0
-        self._cell, self._lingered = HOME, 0
-        self._planned_for: tuple[Cell, int] | None = None
+        self._thoroughness, self._hurried = PASSED, False
+        self._cell, self._lingered, self._fruitless = HOME, 0, 0
+        self._planned_for: int | None = None
         self._exit: int | None = None
         self._way_home = 0.0
+        self._adrift: int | None = None
+        """The axis along which the position has grown too doubtful."""
 
     def observe(
         self,
@@ -64,28 +68,35 @@ class Mouse:
             self._give_up(f"the maze goes on for more than {REACH // 2} cells from the start")
             return
         self.tracker.sense(infrared, compass)
+        if (cell := cell_at(*self.tracker.pose.point)) != self._cell:
+            self.chart.cross(self._cell, cell)
+            self._cell, self._lingered = cell, 0
         self._feel(ground)
-        self._blocked = any(infrared[k] > _BLOCKED for k in self._ahead)
-        if collision and not self._backing:
+        self._blocked = self._blocked + 1 if any(infrared[k] > _BLOCKED for k in self._ahead) else 0
+        if (collision or self._blocked > _BLOCKED_CYCLES) and not self._backing:
             self._backing = _BACKING_CYCLES
-            self._backing_speed = -math.copysign(_BACKING_SPEED, sum(self.tracker.wheels))
-        self._lingered += any(command != Wheels() for command in commands)
+            self._backing_speed = _BACKING_SPEED * (1 if collision and sum(self.tracker.wheels) < 0 else -1)
 
     def decide(self, cycles_left: float = math.inf) -> Wheels:
         if self.phase in ("home", "lost"):
-            return Wheels()
-        pose = self.tracker.resting_pose
-        if (cell := cell_at(pose.x, pose.y)) != self._cell:
-            self._cell, self._lingered = cell, 0
+            return STOP
+        self._lingered += 1
+        self._fruitless += 1
         if self._lingered > _PATIENCE:
-            return self._give_up(f"it has not got out of the cell at {cell} in {_PATIENCE} cycles")
+            return self._give_up(f"it has not got out of the cell at {self._cell} in {_PATIENCE} cycles")
+        if self._fruitless > _PATIENCE + _PATIENCE_A_CELL * self.cells:
+            return self._give_up(f"it has learnt nothing new in {self._fruitless} cycles")
         if self._backing:
             self._backing -= 1
-            return Wheels(self._backing_speed, self._backing_speed)
+            return self._backing_speed, self._backing_speed
         if self.phase == "exploring" and cycles_left < _SPARE_SHARE * self._way_home + _SPARE_CYCLES:
-            self.trouble = "the cycles ran short before the whole maze was mapped"
-            self.phase, self._planned_for = "returning", None
-        if self._planned_for != (cell, self.chart.version):
+            self._hurried = True
+            if self._thoroughness == PASSED:
+                self.trouble = "the cycles ran short before the whole maze was mapped"
+            self._planned_for = None
+        self._mind_drift()
+        pose = self.tracker.resting_pose
+        if self._planned_for != self.chart.version:
             self._plan(round(pose.theta / (math.pi / 2)) % 4)
         return self._steer(pose)
 
@@ -93,90 +104,85 @@ class Mouse:
     def _seeking(self) -> bool:
         return len(self.chart.targets) < self._targets
 
-    @property
-    def _feel_radius(self) -> float:
-        return max(_FELT_WITHIN - 1.5 * self.tracker.spread, 0.2)
+    def _search_radius(self, how_well: int) -> float:
+        return max(_FELT_WITHIN - 1.5 * max(self.tracker.spreads), 0.2) if how_well == PASSED else 0.15
 
     def _give_up(self, why: str) -> Wheels:
         self.phase, self.trouble = "lost", why
-        return Wheels()
+        return STOP
+
+    def _mind_drift(self) -> None:
+        spreads, adrift = self.tracker.spreads, self._adrift
+        if self._hurried or (adrift is not None and spreads[adrift] < _ANCHORED):
+            adrift = None
+        elif adrift is None and max(spreads) > _ADRIFT:
+            adrift = spreads.index(max(spreads))
+        if adrift != self._adrift:
+            self._adrift, self._planned_for = adrift, None
 
     def _feel(self, ground: int | None) -> None:
-        x, y, _ = self.tracker.pose
-        cell, self._ground = cell_at(x, y), ground
-        off_centre = math.dist((x, y), cell)
-        if off_centre < self._feel_radius or ground is not None:
-            self.chart.search(cell)
-        if ground is not None and off_centre < self._felt_at.get(ground, math.inf):
-            self.chart.version += self.chart.targets.get(ground) != cell
-            self.chart.targets[ground], self._felt_at[ground] = cell, off_centre
+        chart, cell, self._ground = self.chart, self._cell, ground
+        off_centre = self.tracker.pose.distance(cell)
+        for how_well in (PASSED, CENTRED):
+            if off_centre < self._search_radius(how_well) or ground is not None:
+                chart.search(cell, how_well)
+        if ground is None:
+            return
+        before, known = self._felt_at.get(ground, math.inf), chart.targets.get(ground)
+        if known != cell and max(off_centre, before) < _FELT_WITHIN:
+            self._give_up(f"target {ground} was at {known}, and now seems to be at {cell}")
+        elif off_centre < before:
+            chart.version += known != cell
+            chart.targets[ground], self._felt_at[ground] = cell, off_centre
 
     def _plan(self, facing: int) -> None:
         """Choose the side to leave this cell by: none if there is nowhere else to go."""
         chart = self.chart
-        self._planned_for, self._exit = (self._cell, chart.version), None
-        while True:
-            borders, start, _ = chart.sheet(margin=1)
-            from_home = moves_from(borders, *start)
-            xs, ys = np.nonzero(from_home >= 0)
-            xs, ys = xs - start[0], ys - start[1]
-            x, y = self._cell
-            extent = np.maximum([xs.max(), ys.max(), -xs.min(), -ys.min()], [x, y, -x, -y])
-            if (extent == chart.extent).all():
-                break
-            chart.extent = extent
-        here = start[0] + x, start[1] + y
-        searched = chart.searched[chart.window(margin=1)] | (not self._seeking)
-        wanted = unfinished(borders, np.ascontiguousarray(searched))
-        self.cells, self.cells_done = len(xs), int(np.count_nonzero((from_home >= 0) & ~wanted))
+        self._planned_for = chart.version
+        (borders, start, _), from_home = reach_out(chart, self._cell)
+        here = start[0] + self._cell[0], start[1] + self._cell[1]
+        searched = chart.searches[chart.window(margin=1)] >= (self._thoroughness if self._seeking else 0)
+        wanted, reachable = unfinished(borders, searched), from_home >= 0
+        self.cells, done = int(reachable.sum()), int((reachable & ~wanted).sum())
+        if done > self.cells_done:
+            self.cells_done, self._fruitless = done, 0
         cycles, first = cycles_from(borders, *here, facing)
-        if math.isinf(cycles[start]):
-            self._doubt_walls(np.isfinite(cycles), from_home >= 0)
-            wanted = unfinished(chart.sheet(margin=1).borders, np.ones_like(wanted))
-        else:
-            self._way_home = float(cycles[start])
-        goal = best_goal(borders, wanted, cycles, from_home, W)
-        if math.isfinite(cycles[start]) and self.trouble:
+        self._way_home = float(cycles[start]) if reachable[here] else self._way_home
+        goal = best_goal(borders, wanted, cycles, from_home)
+        explored = goal[0] < 0 and not wanted[here]
+        if explored and self._seeking and self._thoroughness == PASSED:
+            # A target is sealed off, or was missed where a corner was cut.
+            self._thoroughness, self.cells_done = CENTRED, 0
+            self._plan(facing)
+            return
+        self.phase = "returning" if explored or self._hurried else "exploring"
+        if self.phase == "returning":
             goal = start
-        elif goal[0] >= 0 or wanted[here]:
-            self.phase = "exploring"
-        else:
-            self.phase, goal = "returning", start
-        if goal[0] >= 0 and first[goal] >= 0:
-            self._exit = int(first[goal])
-
-    def _doubt_walls(self, here: np.ndarray, home: np.ndarray) -> None:
-        """The chart shows no way back, yet the robot came: look again at the walls between the two parts."""
-        between = np.zeros_like(here)
-        for axis in (0, 1):
-            for shift in (-1, 1):
-                between |= np.roll(here, shift, axis) & np.roll(home, -shift, axis)
-        window = self.chart.window(margin=1)
-        between &= self.chart.borders[window] != UNKNOWN
-        self.chart.borders[window][between], self.chart.odds[window][between] = UNKNOWN, 0.0
+        if self._adrift is not None and (anchors := reachable & beside_walls(borders, self._adrift)).any():
+            goal = divmod(int(np.where(anchors, cycles, math.inf).argmin()), cycles.shape[1])
+        self._exit = int(first[goal]) if goal[0] >= 0 and first[goal] >= 0 else None
 
     def _steer(self, pose: Pose) -> Wheels:
-        cell, speed = self._cell, 0.0 if self._blocked else TOP_SPEED
-        exploring, off_centre = self.phase == "exploring", math.dist((pose.x, pose.y), cell)
-        unknown = [side for side in range(4) if self.chart.border(cell, side) == UNKNOWN]
-        if self._exit is not None and not (exploring and unknown):
-            unsearched = exploring and self._seeking and not self.chart.is_searched(cell)
-            furthest = self._feel_radius - 0.15 if unsearched else math.inf
+        cell, speed, exploring = self._cell, 0.0 if self._blocked else TOP_SPEED, self.phase == "exploring"
+        borders = [self.chart.border(cell, side) for side in range(4)]
+        to_see = [side for side in range(4) if exploring and borders[side] == UNKNOWN]
+        to_see += [side for side in range(4) if side % 2 == self._adrift and borders[side] == WALL]
+        unsearched = exploring and self._seeking and self.chart.searched(cell) < self._thoroughness
+        if self._exit is not None and not to_see:
+            furthest = self._search_radius(self._thoroughness) - 0.12 if unsearched else math.inf
             return chase(pose, aim(pose, cell, self._exit, furthest), speed)
-        parking = cell == HOME and not exploring
-        if off_centre > (_PARKED if parking else _CENTRED):
+        parking = cell == HOME and not exploring and not to_see
+        if pose.distance(cell) > (_PARKED if parking and self._ground is not None else _AT_CENTRE):
             return chase(pose, cell, speed)
         if parking:
             return self._park()
-        if unknown:
-            return face(pose, unknown[0] * math.pi / 2)
-        if exploring and not self.chart.is_searched(cell):
-            return Wheels()  # It is coasting to the centre.
-        return self._give_up("the chart shows no way home")
+        if to_see:
+            return face(pose, to_see[0] * math.pi / 2)
+        return STOP if unsearched else self._give_up("the chart shows no way home")
 
     def _park(self) -> Wheels:
         if max(map(abs, self.tracker.wheels)) < _AT_REST:
             if HOME in self.chart.targets.values() and self._ground is None:
                 return self._give_up("it should be home, but feels no target under it")
             self.phase = "home"
-        return Wheels()
+        return STOP

@@ -8,17 +8,17 @@ from numba import njit
 from numpy.typing import NDArray
 
 from robocore.geometry import Floats
-from robocore_planners.maze.chart import OPEN, STEPS, UNKNOWN, WALL, Marks
+from robocore_planners.maze.chart import OPEN, REACH, STEPS, UNKNOWN, WALL, Cell, Chart, Marks, Sheet
 
 Flags = NDArray[np.bool_]
 
 _CELL, _CORNER, _ABOUT_TURN = 13.4, 3.5, 9.0
 """Cycles: to cross a cell, and what turning adds."""
-_POCKET = 12
-"""So many unexplored cells together count as the open maze."""
+_FAR_FROM_HOME, _NEIGHBOUR = 4.0, 3.0
+"""Cycles of detour that are worth a goal one move further from home, or with one wanted neighbour less."""
 
 
-@njit("int64[:, ::1](int8[:, ::1], int64, int64)", cache=True, nogil=True)
+@njit("i8[:, ::1](i1[:, ::1], i8, i8)", cache=True, nogil=True)
 def moves_from(borders: Marks, x: int, y: int) -> NDArray[np.int64]:
     """Breadth-first search: the moves to each cell through open borders, and -1 everywhere else."""
     moves = np.full(borders.shape, -1, dtype=np.int64)
@@ -34,7 +34,19 @@ def moves_from(borders: Marks, x: int, y: int) -> NDArray[np.int64]:
     return moves
 
 
-@njit("Tuple((float64[:, ::1], int8[:, ::1]))(int8[:, ::1], int64, int64, int64)", cache=True, nogil=True)
+def reach_out(chart: Chart, robot: Cell) -> tuple[Sheet, NDArray[np.int64]]:
+    """Fit a chart's extent to what is reachable. Gives its sheet with a margin, and the moves from home."""
+    while True:
+        sheet = chart.sheet(margin=1)
+        moves = moves_from(sheet.borders, *sheet.start)
+        cells = np.vstack([np.argwhere(moves >= 0) - sheet.start, robot])
+        extent = np.concatenate([cells.max(axis=0), -cells.min(axis=0)]).clip(max=REACH)
+        if (extent == chart.extent).all():
+            return sheet, moves
+        chart.extent = extent
+
+
+@njit("Tuple((f8[:, ::1], i1[:, ::1]))(i1[:, ::1], i8, i8, i8)", cache=True, nogil=True)
 def cycles_from(borders: Marks, x: int, y: int, facing: int) -> tuple[Floats, Marks]:
     """Dijkstra's search over cells and headings: the cycles to each cell, and the side to set out by."""
     cycles, first = np.full(borders.shape, math.inf), np.full(borders.shape, -1, dtype=np.int8)
@@ -57,7 +69,7 @@ def cycles_from(borders: Marks, x: int, y: int, facing: int) -> tuple[Floats, Ma
     return cycles, first
 
 
-@njit("boolean[:, ::1](int8[:, ::1], boolean[:, ::1])", cache=True, nogil=True)
+@njit("b1[:, ::1](i1[:, ::1], b1[:, ::1])", cache=True, nogil=True)
 def unfinished(borders: Marks, searched: Flags) -> Flags:
     """The cells that are not searched, or have an unknown border."""
     cells = np.zeros(borders.shape, dtype=np.bool_)
@@ -69,46 +81,27 @@ def unfinished(borders: Marks, searched: Flags) -> Flags:
     return cells
 
 
-@njit("int64(int8[:, ::1], boolean[:, ::1], int64, int64)", cache=True, nogil=True)
-def _pocket(borders: Marks, wanted: Flags, x: int, y: int) -> int:
-    """How many wanted cells may be joined to this one, up to `_POCKET`, by flood fill."""
-    cells = [(x, y)]
-    for x, y in cells:
-        for dx, dy in STEPS:
-            i, j = x + 2 * dx, y + 2 * dy
-            inside = 0 < i < borders.shape[0] and 0 < j < borders.shape[1]
-            if inside and borders[x + dx, y + dy] != WALL and wanted[i, j] and (i, j) not in cells:
-                cells.append((i, j))
-        if len(cells) >= _POCKET:
-            return _POCKET
-    return len(cells)
+def beside_walls(borders: Marks, axis: int) -> Flags:
+    """The cells from which a wall shows the position along an axis."""
+    walls = borders == WALL
+    return np.asarray(np.roll(walls, 1, axis) | np.roll(walls, -1, axis))
 
 
-@njit(
-    "UniTuple(int64, 2)(int8[:, ::1], boolean[:, ::1], float64[:, ::1], int64[:, ::1], float64[::1])",
-    cache=True,
-    nogil=True,
-)
-def best_goal(
-    borders: Marks, wanted: Flags, cycles: Floats, from_home: NDArray[np.int64], W: Floats
-) -> tuple[int, int]:
-    """The wanted cell to go to next, other than the robot's own, or (-1, -1).
+@njit("UniTuple(i8, 2)(i1[:, ::1], b1[:, ::1], f8[:, ::1], i8[:, ::1])", cache=True, nogil=True)
+def best_goal(borders: Marks, wanted: Flags, cycles: Floats, from_home: NDArray[np.int64]) -> tuple[int, int]:
+    """The wanted cell to go to next, other than the robot's own, or (-1, -1). The sheet needs a margin.
 
-    Near is good. So is a small pocket, which would cost a journey of its own if it were left behind, and so is
-    far from home, since the way back passes the rest.
+    Near is good. So is far from home, since the way back passes the rest, and so are few wanted neighbours,
+    since a cell that is left by itself costs a journey of its own (Warnsdorff's rule).
     """
     best, goal = math.inf, (-1, -1)
-    for x in range(1, borders.shape[0], 2):
-        for y in range(1, borders.shape[1], 2):
-            if wanted[x, y] and 0 < cycles[x, y] < math.inf:
-                score = cycles[x, y] - W[0] * from_home[x, y]
-                if score < best:
-                    score += W[1] * _pocket(borders, wanted, x, y)
-                    for dx, dy in STEPS:
-                        i, j = x + 2 * dx, y + 2 * dy
-                        inside = 0 < i < borders.shape[0] and 0 < j < borders.shape[1]
-                        if inside and borders[x + dx, y + dy] != WALL and wanted[i, j]:
-                            score += W[2]
+    for x in range(3, borders.shape[0] - 2, 2):
+        for y in range(3, borders.shape[1] - 2, 2):
+            if wanted[x, y] and cycles[x, y] > 0:
+                score = cycles[x, y] - _FAR_FROM_HOME * from_home[x, y]
+                for dx, dy in STEPS:
+                    if borders[x + dx, y + dy] != WALL and wanted[x + 2 * dx, y + 2 * dy]:
+                        score += _NEIGHBOUR
                 if score < best:
                     best, goal = score, (x, y)
     return goal

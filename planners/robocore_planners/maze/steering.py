@@ -10,10 +10,10 @@ from robocore.geometry import Point, Pose
 from robocore_planners.maze.chart import STEPS, Cell
 from robocore_planners.maze.tracker import Wheels
 
-TOP_SPEED = 0.15
-_LOOK_AHEAD = 1.0
-_GAIN = 0.4
-"""The share of an error that one command takes away. It is stable with commands that are two cycles late."""
+TOP_SPEED, STOP = 0.15, (0.0, 0.0)
+_LOOK_AHEAD = 1.15
+_GAIN = 0.5
+"""The share of an error that one command takes away. Much more would swing when commands come late."""
 
 
 def aim(pose: Pose, cell: Cell, side: int, furthest: float = math.inf) -> Point:
@@ -28,7 +28,7 @@ def face(pose: Pose, heading: float, speed: float = 0.0) -> Wheels:
     error = math.remainder(heading - pose.theta, math.tau)
     turn = min(max(_GAIN * error / 2, -TOP_SPEED), TOP_SPEED)
     speed = min(speed, TOP_SPEED - abs(turn))
-    return Wheels(speed - turn, speed + turn)
+    return speed - turn, speed + turn
 
 
 def chase(pose: Pose, point: Point, top_speed: float) -> Wheels:

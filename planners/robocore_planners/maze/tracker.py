@@ -9,25 +9,20 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from robocore.geometry import Floats, Pose
 from robocore_planners.maze.chart import Chart
 from robocore_planners.maze.infrared import RECESS, correct_pose, weigh_walls
 
+Wheels = tuple[float, float]
+"""Left and right, as distances a cycle."""
+
 _LEFT, _RIGHT, _SIZE = RECESS + 4, RECESS + 5, RECESS + 6
 _HALF_RECESS = 0.05
 _LOST_COMMANDS = 0.05
 """The share that is allowed for."""
-_BEWILDERED = 3.0
+_BEWILDERED = 2.5
 """A running mean of squared misses, which is about 1 while all is well."""
-
-
-class Wheels(NamedTuple):
-    """Distances a cycle."""
-
-    left: float = 0.0
-    right: float = 0.0
 
 
 class Noise(NamedTuple):
@@ -38,11 +33,6 @@ class Noise(NamedTuple):
     infrared: float
 
 
-@njit(
-    "void(float64[::1], float64[:, ::1], float64[::1], float64[::1], float64, boolean)",
-    cache=True,
-    nogil=True,
-)
 def _predict(
     state: Floats, covariance: Floats, command: Floats, doubt: Floats, noise: float, stuck: bool
 ) -> None:
@@ -50,7 +40,7 @@ def _predict(
     state[_LEFT:] = (state[_LEFT:] + command) / 2
     covariance[_LEFT:, :] /= 2
     covariance[:, _LEFT:] /= 2
-    covariance[_LEFT:, _LEFT:] += np.outer(doubt, doubt) / 4 + np.diag((noise * state[_LEFT:]) ** 2)
+    covariance[_LEFT:, _LEFT:] += doubt * doubt[:, None] / 4 + np.diag((noise * state[_LEFT:]) ** 2)
     cos, sin = (0.0, 0.0) if stuck else (math.cos(state[2]), math.sin(state[2]))
     speed = (state[_LEFT] + state[_RIGHT]) / 2
     slopes = np.eye(_SIZE)
@@ -64,7 +54,6 @@ def _predict(
     covariance[:] = (moved + moved.T) / 2
 
 
-@njit("void(float64[::1], float64[:, ::1], float64, float64)", cache=True, nogil=True)
 def _correct_heading(state: Floats, covariance: Floats, compass: float, variance: float) -> None:
     """A Kalman update, in place."""
     miss = (compass - state[2] + math.pi) % (2 * math.pi) - math.pi
@@ -72,10 +61,10 @@ def _correct_heading(state: Floats, covariance: Floats, compass: float, variance
         # The wheels did not do as they were told, which says nothing of the way travelled before.
         slip = np.zeros(_SIZE)
         slip[2], slip[_LEFT], slip[_RIGHT] = miss, -miss / 3, miss / 3
-        covariance += np.outer(slip, slip) / 2
+        covariance += slip * slip[:, None] / 2
     link = covariance[2].copy()
     state += link * (miss / (link[2] + variance))
-    covariance -= np.outer(link, link) / (link[2] + variance)
+    covariance -= link * link[:, None] / (link[2] + variance)
 
 
 class Tracker:
@@ -97,7 +86,7 @@ class Tracker:
 
     @property
     def wheels(self) -> Wheels:
-        return Wheels(*self._state[_LEFT:].tolist())
+        return float(self._state[_LEFT]), float(self._state[_RIGHT])
 
     @property
     def resting_pose(self) -> Pose:
@@ -108,9 +97,9 @@ class Tracker:
         return Pose(x + speed * math.cos(way), y + speed * math.sin(way), heading + turn)
 
     @property
-    def spread(self) -> float:
-        """The position's standard deviation, along the worse axis."""
-        return math.sqrt(max(self._covariance[0, 0], self._covariance[1, 1]))
+    def spreads(self) -> tuple[float, float]:
+        """The standard deviations of x and y."""
+        return math.sqrt(self._covariance[0, 0]), math.sqrt(self._covariance[1, 1])
 
     def move(self, command: Wheels, collided: bool) -> None:
         """One cycle passed. If this command was lost, the one before it was still in force."""
@@ -129,17 +118,25 @@ class Tracker:
             _correct_heading(state, covariance, compass, self._compass_variance)
         worst = 0.0
         for bearing, reading in zip(self._bearings, infrared, strict=False):
-            seen = state, covariance, bearing, reading, self._infrared_noise, chart.odds
+            seen = state, covariance, bearing, reading, self._infrared_noise, chart.odds, chart.borders
             worst = max(worst, correct_pose(*seen, chart.extent))
-            chart.version += weigh_walls(*seen, chart.borders, chart.extent)
+            chart.version += weigh_walls(*seen, chart.extent)
+        self._bound_recesses()
         self._surprise += 0.25 * (min(worst, 16.0) / 2 - self._surprise)
         if self._surprise > _BEWILDERED:
-            self._loosen(0.03)
+            self._loosen(0.05)
 
     def _loosen(self, by: float) -> None:
         for axis in (0, 1):
             if self._covariance[axis, axis] < 0.2**2:
                 self._covariance[axis, axis] += by**2
+
+    def _bound_recesses(self) -> None:
+        """What lies beyond a recess's range is an error in the position."""
+        for index in range(RECESS, _LEFT):
+            recess, link = self._state[index], self._covariance[index]
+            if excess := recess - min(max(recess, 0.0), 2 * _HALF_RECESS):
+                self._state -= link * (excess / link[index])
 
     def _forget_passed_sides(self) -> None:
         """Once a cell is known beyond a side, other walls are the outermost."""

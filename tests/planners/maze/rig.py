@@ -9,6 +9,7 @@ import numpy as np
 from robocore.contest_wheels import Wheels
 from robocore.messages.ciberrato import Rules
 from robocore_planners.formats.maze import Maze, Target
+from robocore_planners.maze.answers import closed_tour, map_text, path_text
 from robocore_planners.maze.mouse import Mouse
 from robocore_planners.maze.tracker import Noise
 from robocore_sim.ciberrato.contest import Contest
@@ -115,3 +116,16 @@ def drive(maze, seed, *, angles=ANGLES, limit=None, loss=0.0, late=0.0, meddle=N
             contest.command = Wheels(*command)
         sent.append(command)
     return mouse, contest
+
+
+def faults(mouse, contest):
+    """What is wrong with a run that should have mapped its whole maze."""
+    sheet, marks = mouse.chart.sheet(), true_marks(contest.maze)
+    checks = {
+        mouse.trouble or mouse.phase: mouse.phase == "home" and not mouse.trouble,
+        "map": marks_in(map_text(sheet)) == marks,
+        "tour": tour_length(path_text(closed_tour(sheet)), marks) == best_tour(contest.maze),
+        "collision": contest.collisions == 0,
+        "not home": contest.pose.distance(contest.maze.start) < 0.5,
+    }
+    return [name for name, right in checks.items() if not right]
