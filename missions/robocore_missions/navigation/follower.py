@@ -9,7 +9,11 @@ from robocore.geometry import Floats
 from robocore_missions.navigation.handling import Handling
 from robocore_planners.steering.tracking import RouteTracker
 
-_FOLLOWERS = {"vfh": "vfh_follower.VfhFollower", "band": "band_follower.BandFollower"}
+_FOLLOWERS = {
+    "vfh": "vfh_follower.VfhFollower",
+    "band": "band_follower.BandFollower",
+    "mppi": "mppi_follower.MppiFollower",
+}
 
 
 class Course(NamedTuple):

@@ -96,11 +96,12 @@ class Handling:
     def _walls(self, pose: Pose) -> Floats:
         """The map's walls near the robot, in `base`. They matter because a laser may not see behind it."""
         reach = self.outline.outer_radius + 2 * _SWING + self._wall_margin
-        return pose.inverse().transform(self.terrain.walls_near(pose.point, reach))
+        walls = self.terrain.walls_near(pose.point, reach)
+        return pose.inverse().transform(walls) if len(walls) else walls
 
     def clears(self, step: Twist, points: Floats, margin: float) -> bool:
         shape = self.outline.vertices, self.outline.radius, self.outline.outer_radius
-        return bool(free_time(points, *shape, *step, 1.0, margin)[1] < 0)
+        return not len(points) or bool(free_time(points, *shape, *step, 1.0, margin)[1] < 0)
 
 
 def _fence(corners: Floats) -> Floats:

@@ -14,7 +14,7 @@ from robocore_missions.navigation.sightings import Sightings
 from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way, with_obstacles
 from robocore_planners.steering.tracking import RouteTracker
 
-_CHECK_EVERY, _RETRY_EVERY = 0.25, 1.0
+_RETRY_EVERY = 1.0
 _MAX_OFFSET, _STRETCH = 0.7, 1.5
 _NOTICEABLE = 0.07
 """Metres of lost clearance that are more than noise and rounding."""
@@ -77,7 +77,7 @@ class Router:
                 self._adopt(way)
         self.route.update(self._robot.pose.point)
         if not self._pending and self._robot.now >= self._next_check:
-            self._next_check = self._robot.now + _CHECK_EVERY
+            self._next_check = self._robot.now + self._settings.check_every
             self._sighted = self.sightings.points()
             if why := self._outdated() or self._wanted:
                 self._robot.log.debug("replanning", why=why)
@@ -109,7 +109,7 @@ class Router:
         self._adopt(way)
 
     def course(self) -> Course:
-        room = float(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].min())
+        room = min(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].tolist())
         return Course(self.route, room, self._run_in, self.goal.heading, self._sighted)
 
     async def _follow_map(self) -> None:
@@ -138,8 +138,9 @@ class Router:
         if self._navigator.growing:
             await self._take_up_map()
         self._planned_for = self.goal, jumps(self._robot)
-        problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal, self._sideways
-        return await self._robot.compute(find_way, *problem, takes=self._settings.planning_time)
+        problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal
+        manner = self._sideways, self._settings.detour
+        return await self._robot.compute(find_way, *problem, *manner, takes=self._settings.planning_time)
 
     def _adopt(self, way: Way) -> None:
         self.route, self._room = RouteTracker(way.points), way.room

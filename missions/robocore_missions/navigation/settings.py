@@ -23,9 +23,16 @@ class VfhSettings(Settings):
         return self
 
 
+class MppiSettings(Settings):
+    samples: Annotated[int, Field(ge=1, le=10_000)] = 150
+    """How many random sequences of commands are tried at each tick."""
+    horizon: Annotated[float, Field(ge=0.5, le=10)] = 1.8
+    """How many seconds each lasts, but at least one and a half times what braking takes."""
+
+
 class NavigationSettings(Settings):
-    follower: Literal["vfh", "band"] = "vfh"
-    """What drives along the route: pursuit with a vector field histogram, or an elastic band."""
+    follower: Literal["vfh", "band", "mppi"] = "vfh"
+    """What drives along the route: pursuit with a vector field histogram, an elastic band, or MPPI."""
     speed: PositiveFloat | None = None
     """The cruising speed in m/s. By default the robot's limit."""
     tolerance: PositiveFloat = 0.12
@@ -40,6 +47,10 @@ class NavigationSettings(Settings):
     """Polygons, in the `map` frame, that the robot stays out of."""
     sensing_range: PositiveFloat = 4.0
     """Metres out to which things that the map lacks are noted."""
+    detour: NonNegativeFloat = 50.0
+    """Metres that it goes round rather than pass such a thing through a gap in which it could not turn."""
+    check_every: PositiveFloat = 0.25
+    """Seconds between checks that the route still holds."""
     patience: NonNegativeFloat = 10.0
     """Seconds to wait for a blocked way to open."""
     stuck_after: PositiveFloat = 6.0
@@ -49,3 +60,4 @@ class NavigationSettings(Settings):
     planning_time: NonNegativeFloat = 0.2
     """Seconds that a plan is taken to need in virtual time."""
     vfh: VfhSettings = VfhSettings()
+    mppi: MppiSettings = MppiSettings()

@@ -20,8 +20,6 @@ Clearance = NDArray[np.float32]
 _RUN_IN = 1.0
 """Metres of straight approach to a goal at which there is no room to turn."""
 _ESCAPE_COST = 20.0
-_WORTH_A_DETOUR = 50.0
-"""Metres that the robot goes round rather than squeeze past something that the map lacks."""
 SQUEEZE_COST = 10.0
 """Added, on a growing map, where the robot cannot turn. Such a map is not exact enough to rely on there."""
 _UNSEEN_COST = 0.5
@@ -109,18 +107,23 @@ def with_obstacles(terrain: Terrain, polygons: list[Floats]) -> Terrain:
 
 
 def find_way(
-    terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool = False
+    terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool = False, detour: float = 0.0
 ) -> Way | NoWay:
-    """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks."""
-    way = _find_way(terrain, obstacles, start, goal, sideways)
+    """A smooth route that also avoids `obstacles`, cells (n, 2) that the map lacks.
+
+    It goes up to `detour` metres round rather than squeeze past them.
+    """
+    way = _find_way(terrain, obstacles, start, goal, sideways, detour)
     if isinstance(way, NoWay) and goal.been_there:
         # A growing map's walls thicken by a cell here and there. That must not lock the robot in.
         lenient = terrain.inflation._replace(lethal=terrain.inflation.lethal - terrain.grid.resolution)
-        return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal, sideways)
+        return _find_way(replace(terrain, inflation=lenient), obstacles, start, goal, sideways, detour)
     return way
 
 
-def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool) -> Way | NoWay:
+def _find_way(
+    terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool, detour: float
+) -> Way | NoWay:
     grid, inflation, clearance = terrain.grid, terrain.inflation, terrain.clearance
     if refusal := _refusal(terrain, "the goal", goal.point) or _refusal(
         terrain, "the robot's position", start
@@ -151,11 +154,11 @@ def _find_way(terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, side
             else "no way there is wide enough"
         )
         return NoWay(f"the goal {goal} is cut off: {why}")
-    if len(obstacles) and (clearance[tuple(cells.T)] < inflation.tight).any():
+    if detour and len(obstacles) and (clearance[tuple(cells.T)] < inflation.tight).any():
         roomy = _without_squeezes(terrain, cost, clearance, obstacles, [start, end])
-        detour = astar(roomy, grid.cell(start), grid.cell(tuple(tail[0])))
-        if detour is not None and (len(detour) - len(cells)) * grid.resolution < _WORTH_A_DETOUR:
-            cost, cells = roomy, detour
+        longer = astar(roomy, grid.cell(start), grid.cell(tuple(tail[0])))
+        if longer is not None and (len(longer) - len(cells)) * grid.resolution < detour:
+            cost, cells = roomy, longer
     points = np.concatenate([[start], grid.to_world(smooth_path(cost, cells))[1:-1], tail])
     return Way(points, _room_at(grid, clearance, points), len(points) - len(tail))
 

@@ -1,6 +1,7 @@
 """Keeping one's place along a route, and pursuing a point ahead on it."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from numba import njit
@@ -18,7 +19,8 @@ class RouteTracker:
     def __init__(self, points: Floats) -> None:
         self.points = np.array(points, dtype=np.float64, order="C")
         self.along = np.concatenate([[0.0], np.hypot(*np.diff(self.points, axis=0).T).cumsum()])
-        self.length = float(self.along[-1])
+        self._along: list[float] = self.along.tolist()  # A list is quicker for one number at a time.
+        self.length = self._along[-1]
         self.index = 0
         self.offset = 0.0
         """Metres from the route, at the last update."""
@@ -28,10 +30,10 @@ class RouteTracker:
 
     @property
     def remaining(self) -> float:
-        return self.length - float(self.along[self.index])
+        return self.length - self._along[self.index]
 
     def index_ahead(self, distance: float) -> int:
-        return min(int(self.along.searchsorted(self.along[self.index] + distance)), len(self.points) - 1)
+        return bisect_left(self._along, self._along[self.index] + distance, 0, len(self._along) - 1)
 
     def point_ahead(self, distance: float) -> Point:
         x, y = self.points[self.index_ahead(distance)].tolist()

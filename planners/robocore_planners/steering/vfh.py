@@ -14,6 +14,7 @@ from robocore.geometry import Floats, Twist, wrap
 
 SECTORS = 120
 _WIDTH = math.tau / SECTORS
+_COS, _SIN = np.cos(np.arange(SECTORS) * _WIDTH), np.sin(np.arange(SECTORS) * _WIDTH)
 _BLOCKS_ABOVE, _FREES_BELOW = 0.2, 0.05
 _TO_TARGET, _TO_HEADING, _TO_PREVIOUS = 5.0, 1.0, 2.0
 """The first outweighs the other two together, so that habit never beats the goal."""
@@ -50,23 +51,29 @@ def evading_share(gap: float, near: float, far: float) -> float:
 
 
 def hand_over(following: Twist, evading: Twist, share: float) -> Twist:
-    return Twist(*(own + share * (other - own) for own, other in zip(following, evading, strict=True)))
+    vx, vy, omega = following
+    dx, dy, turn = evading.vx - vx, evading.vy - vy, evading.omega - omega
+    return Twist(vx + share * dx, vy + share * dy, omega + share * turn)
 
 
 @njit("f8(f8, f8, f8, f8, f8)", cache=True, nogil=True, inline="always")
 def _travel(x: float, y: float, cos: float, sin: float, radius: float) -> float:
     """How far a disc at the origin can go in a direction before it touches a point."""
     along, across = x * cos + y * sin, y * cos - x * sin
-    if along <= 0 or abs(across) >= radius:
-        return math.inf
-    return max(0.0, along - math.sqrt(radius * radius - across * across))
+    # Without branches, so that several sectors are worked out at once.
+    travel = max(0.0, along - math.sqrt(max(0.0, radius * radius - across * across)))
+    return travel if (along > 0) & (abs(across) < radius) else math.inf
 
 
 @njit("f8[::1](f8[:, ::1], f8, f8, f8, f8)", cache=True, nogil=True)
 def histogram(points: Floats, heading: float, target: float, radius: float, window: float) -> Floats:
     """Densities from 0 to 1 of points (n, 2): one for each sector, and a last for the target's direction."""
-    angles = np.append(np.arange(SECTORS) * _WIDTH, target) - heading
-    cos, sin = np.cos(angles), np.sin(angles)
+    ahead, left = math.cos(heading), math.sin(heading)
+    cos, sin = np.empty(SECTORS + 1), np.empty(SECTORS + 1)
+    for sector in range(SECTORS):
+        cos[sector] = _COS[sector] * ahead + _SIN[sector] * left
+        sin[sector] = _SIN[sector] * ahead - _COS[sector] * left
+    cos[SECTORS], sin[SECTORS] = math.cos(target - heading), math.sin(target - heading)
     free = np.full(SECTORS + 1, window)
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
@@ -79,7 +86,7 @@ def histogram(points: Floats, heading: float, target: float, radius: float, wind
 
 @njit("f8(f8, f8)", cache=True, nogil=True, inline="always")
 def _apart(first: float, second: float) -> float:
-    return abs((first - second + math.pi) % math.tau - math.pi)
+    return abs(first - second - math.tau * np.rint((first - second) / math.tau))
 
 
 @njit("i8(f8[::1], b1[::1], f8, f8, f8)", cache=True, nogil=True)
