@@ -68,8 +68,10 @@ async def carry_out(controller: Controller) -> None:
 async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     controller = Controller(assembly)
     reporter, recorder, loop = Reporter(controller), _recorder(controller), controller.loop
-    # Set aside what start-up made, so that the collector never pauses the loop to look through it.
-    gc.freeze()
+    if not assembly.simulated or assembly.config.clock == "real":
+        # Set aside what start-up made, so that the collector never pauses the loop to look through it.
+        # Virtual time minds no pause, and a program of many runs would set aside each one's garbage.
+        gc.freeze()
     with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
         with recorder or nullcontext(), notifying(controller):
             _set_pace(loop, assembly)
