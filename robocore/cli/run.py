@@ -87,7 +87,7 @@ def run(
         watcher = _live_view() if live else None
 
         configure_logging(log_level.value)
-        overrides = _overrides(world, start, seed, speed, settings or [], fault or [])
+        overrides = flag_overrides(world, start, seed, speed, settings or [], fault or [])
         more = (
             ("duration", duration, "--for"),
             ("record.enabled", record, "--record"),
@@ -127,7 +127,7 @@ def _without_collecting() -> Iterator[None]:
         gc.enable()
 
 
-def _overrides(
+def flag_overrides(
     world: Path | None,
     start: str | None,
     seed: int | None,

@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from robocore.errors import nearest_name
 from robocore.geometry import Pose
+from robocore.redirect import redirected
 
 BUILTIN = "builtin:"
 
@@ -41,12 +42,12 @@ def builtin_configs() -> Path:
 def resolve_path(name: str | Path) -> Path:
     """A path as the user meant it: from the folder of the file that names it, or among the examples."""
     if str(name).startswith(BUILTIN):
-        return builtin_configs() / str(name).removeprefix(BUILTIN)
+        return redirected(builtin_configs() / str(name).removeprefix(BUILTIN))
     try:
         path = Path(name).expanduser()
     except RuntimeError:  # No such home folder: the tilde is part of the name.
         path = Path(name)
-    return getattr(name, "folder", Path()) / path
+    return redirected(getattr(name, "folder", Path()) / path)
 
 
 def missing_file(name: str | Path) -> str | None:

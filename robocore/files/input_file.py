@@ -9,6 +9,7 @@ from robocore.files.shelf import current_shelf
 from robocore.files.table import Row, parse_table
 from robocore.files.text import decode
 from robocore.files.yaml_document import Document, parse_yaml
+from robocore.redirect import redirected
 
 MAX_BYTES = 256 * 2**20
 MAX_YAML_BYTES = 2**20
@@ -60,4 +61,4 @@ class InputFile:
 
     def beside(self, name: str) -> "InputFile":
         """A file that this one names."""
-        return InputFile(self.path.parent / name, self.path)
+        return InputFile(redirected(self.path.parent / name), self.path)

@@ -1,0 +1,1 @@
+"""One config over many seeds, worlds and parameter values: see docs/batch.md."""
