@@ -13,9 +13,11 @@ def numbers(values: list[float | None]) -> list[float]:
 
 def status_lines(status: Fields) -> list[str]:
     battery, fraction, rail = status["battery"], status["fraction"], status["rail"]
+    fix = status.get("localisation")
     rows = {
         "Robot": f"{status['name']}, running for {duration(status['time_s'])}",
         "Pose": status["pose"] and _filled("x {} m, y {} m, theta {} rad", status["pose"]),
+        "Sureness": fix and f"{fix['confidence']:.0%}" + ("" if fix["trusted"] else ": the pose is in doubt"),
         "Rail": rail and _filled("{} m", [rail["metres"]]),
         "Velocity": _filled("vx {} m/s, vy {} m/s, omega {} rad/s", status["velocity"]),
         "Driver": status["driver"] or "nobody",

@@ -14,6 +14,7 @@ from robocore.controller import Controller
 from robocore.devices import Base
 from robocore.geometry import Floats, Grid
 from robocore.messages import HEALTH, MAP
+from robocore.messages.mapping import LOCALISATION
 from robocore.messages.media import Frame
 from robocore.messages.rail import RAIL_POSITION
 from robocore.plain_data import to_plain
@@ -47,7 +48,7 @@ class Telemetry:
     def status(self) -> dict[str, Any]:
         controller, board = self._controller, self._board
         drive, operator, rail = board.get(DRIVE), board.get(OPERATOR), board.get(RAIL_POSITION)
-        executive = controller.assembly.executive
+        executive, fix = controller.assembly.executive, board.get(LOCALISATION)
         lease = self._right and self._right.lease  # It is granted a tick before the blackboard shows it.
         return asdict(self._reporter.status()) | {
             "command": drive and drive.twist,
@@ -57,6 +58,7 @@ class Telemetry:
             "plan_running": bool(executive and executive.busy),
             "paused": (executive and executive.paused_because) or (operator and operator.holding),
             "rail": rail and rail._asdict(),
+            "localisation": fix and {"confidence": fix.confidence, "trusted": fix.trusted},
             "loop": controller.stats.summary(),
         }
 

@@ -4,7 +4,10 @@ import pytest
 from robocore import MAP, POSE, InputError, Pose
 from robocore.files import InputFile
 from robocore.geometry import FREE
+from robocore.handset.readout import status_lines
 from robocore.messages.mapping import LOCALISATION
+from robocore.plain_data import to_plain
+from robocore.remote.telemetry import Telemetry
 from robocore_missions.mapping.session import load_session, save_session
 from robocore_missions.site.store import Stored, load_file, save_file
 from robocore_planners.formats.rosmap import read_ros_map
@@ -125,3 +128,13 @@ def test_a_narrow_view_does_not_take_a_new_wall_for_an_old_one():
     finished = robocore("run", "--config", "builtin:depth.yaml", "--seed", 1, "--json")
     assert finished.status == 0
     assert Pose(*finished.json["truth"]["pose"]).distance((0, 0)) < 0.1
+
+
+async def test_the_status_shows_how_sure_the_robot_is(simulate):
+    sim = await simulate(config=CONFIG)
+    telemetry = Telemetry(sim.controller)
+    await sim.run_for(2)
+    assert telemetry.status()["localisation"]["confidence"] > 0.9
+    sim.inject("base:carried=10")
+    await sim.run_for(2)
+    assert "Sureness  0%: the pose is in doubt" in status_lines(to_plain(telemetry.status()))
