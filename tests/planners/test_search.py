@@ -1,14 +1,16 @@
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from scipy.sparse import dok_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from robocore.geometry import Grid
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
 from robocore_planners.search.astar import Search, astar, path_length
+from robocore_planners.search.bitrows import pack
 from robocore_planners.search.smoothing import smooth_path
 
 
@@ -19,14 +21,44 @@ def random_costs(random):
 
 
 def legal_steps(cost):
-    steps = dok_array((cost.size, cost.size))
-    for (row, column), down, right in itertools.product(np.ndindex(cost.shape), (-1, 0, 1), (-1, 0, 1)):
-        r, c = row + down, column + right
-        inside = (down or right) and 0 <= r < cost.shape[0] and 0 <= c < cost.shape[1]
-        if inside and np.isfinite([cost[row, column], cost[r, c], cost[row, c], cost[r, column]]).all():
-            mean = (float(cost[row, column]) + float(cost[r, c])) / 2
-            steps[row * cost.shape[1] + column, r * cost.shape[1] + c] = np.hypot(down, right) * mean
-    return steps.tocsr()
+    padded = np.pad(cost.astype(float), 1, constant_values=np.inf)
+    rows, columns = np.indices(cost.shape).reshape(2, -1) + 1
+    sources, targets, prices = [], [], []
+    for down, right in itertools.product((-1, 0, 1), repeat=2):
+        here, there = padded[rows, columns], padded[rows + down, columns + right]
+        beside = padded[rows + down, columns] + padded[rows, columns + right]
+        legal = np.flatnonzero(np.isfinite(here + there + beside) & bool(down or right))
+        sources.append(legal)
+        targets.append(legal + down * cost.shape[1] + right)
+        prices.append(np.hypot(down, right) * (here + there)[legal] / 2)
+    edges = np.concatenate(sources), np.concatenate(targets)
+    return csr_array((np.concatenate(prices), edges), shape=(cost.size, cost.size))
+
+
+def random_walls(random):
+    """Scattered cells, or blocks and thin walls, on sides that lie around the ends of 64-bit words."""
+    shape = random.choice([1, 2, 7, 30, 61, 62, 63, 64, 65, 100, 126, 127, 129], 2)
+    solid = random.random(shape) < random.choice([0, 0.002, 0.02, 0.1, 0.25, 0.4])
+    for _ in range(random.choice([0, 5, 25])):
+        (row, column), (tall, wide) = random.integers(shape), random.choice([1, 1, 4, 30], 2)
+        solid[row : row + tall, column : column + wide] = True
+    solid[tuple(random.integers(shape))] = False
+    return solid
+
+
+def assert_as_cheap_as_dijkstra(cost, random):
+    steps, search, width = legal_steps(cost), Search(cost), cost.shape[1]
+    for start, *goals in random.choice(np.flatnonzero(np.isfinite(cost)), (2, 12)):
+        best = dijkstra(steps, indices=start)
+        for goal in goals:
+            cells, price = search.priced_path(divmod(start, width), divmod(goal, width))
+            assert price == pytest.approx(best[goal], rel=1e-9)
+            assert (cells is None) == np.isinf(best[goal])
+            if cells is not None:
+                flat = np.ravel_multi_index(cells.T, cost.shape)
+                prices = steps[flat[:-1], flat[1:]] if start != goal else np.empty(0)
+                assert (flat[0], flat[-1], len(prices), prices.all()) == (start, goal, len(flat) - 1, True)
+                assert prices.sum() == pytest.approx(best[goal], rel=1e-9)
 
 
 def cells_under(points):
@@ -34,21 +66,64 @@ def cells_under(points):
     return dense[:, 1].astype(int), dense[:, 0].astype(int)
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_astar_is_as_cheap_as_dijkstra(seed):
+@pytest.mark.parametrize("seed", range(60))
+def test_a_way_on_a_uniform_grid_is_as_cheap_as_dijkstra(seed):
     random = np.random.default_rng(seed)
-    cost = random_costs(random)
-    steps, search = legal_steps(cost), Search(cost)
-    start, *goals = random.choice(np.flatnonzero(np.isfinite(cost)), 15, replace=False)
-    best = dijkstra(steps, indices=start)
-    for goal in goals:
-        cells = search.path(divmod(start, cost.shape[1]), divmod(goal, cost.shape[1]))
-        assert (cells is None) == np.isinf(best[goal])
-        if cells is not None:
-            flat = np.ravel_multi_index(cells.T, cost.shape)
-            prices = steps[flat[:-1], flat[1:]]
-            assert (flat[0], flat[-1], prices.all()) == (start, goal, True)
-            assert prices.sum() == pytest.approx(best[goal], rel=1e-8)
+    cost = np.where(random_walls(random), random.choice([np.inf, np.nan]), random.choice([1, 2.5]))
+    assert_as_cheap_as_dijkstra(cost.astype(np.float32), random)
+
+
+COSTS = {
+    "inflated": lambda random, solid: cost_map(
+        clearance_map(Grid(solid * np.int8(100), 1.0)), Inflation(0, 1.5, 6)
+    ),
+    "rough": lambda random, solid: random.uniform(1, 9, solid.shape),
+    "all but even": lambda random, solid: random.uniform(3, 3.0001, solid.shape),
+    "dear patches": lambda random, solid: random.choice([1, 1, 500], solid.shape),
+    "of every size": lambda random, solid: 10 ** random.uniform(0, 30, solid.shape),
+}
+
+
+@pytest.mark.parametrize("kind", COSTS)
+@pytest.mark.parametrize("seed", range(12))
+def test_a_way_on_a_cost_map_is_as_cheap_as_dijkstra(seed, kind):
+    random = np.random.default_rng(seed)
+    solid = random_walls(random)
+    cost = np.where(solid, random.choice([np.inf, np.nan]), COSTS[kind](random, solid))
+    assert_as_cheap_as_dijkstra(cost.astype(np.float32), random)
+
+
+def test_jumps_are_chosen_only_if_every_open_cell_costs_the_same():
+    cost = np.full((3, 70), 2, dtype=np.float32)
+    cost[0, 0] = np.inf
+    assert pack(cost, 2).size
+    cost[2, 68] = 50
+    assert not pack(cost, 2).size
+    assert astar(cost, (2, 67), (2, 69)).tolist() == [[2, 67], [1, 68], [2, 69]]
+
+
+@pytest.mark.parametrize(("dearest", "buffer"), [(1, "_nodes"), (9, "_entries")])
+def test_a_search_that_runs_out_of_room_starts_again_with_more(dearest, buffer):
+    random = np.random.default_rng(0)
+    cost = random.uniform(1, dearest, (60, 60)).astype(np.float32)
+    cost[1:-1, 1:-1][random.random((58, 58)) < 0.2] = np.inf
+    cost[30, :50] = np.inf
+    search = Search(cost)
+    setattr(search._method, buffer, getattr(search._method, buffer)[:3])
+    assert search.priced_path((0, 0), (59, 0))[1] == pytest.approx(
+        dijkstra(legal_steps(cost), indices=0)[-60]
+    )
+
+
+@pytest.mark.parametrize("dearest", [1, 9])
+def test_a_way_depends_on_neither_threads_nor_earlier_queries(dearest):
+    random = np.random.default_rng(1)
+    cost = random.integers(1, dearest + 1, (150, 150)).astype(np.float32)
+    cost[random.random(cost.shape) < 0.1] = np.inf
+    queries, search = random.choice(np.argwhere(np.isfinite(cost)), (30, 2)), Search(cost)
+    with ThreadPoolExecutor(2) as pool:
+        for ends, cells in zip(queries, pool.map(lambda ends: astar(cost, *ends), queries), strict=True):
+            assert np.array_equal(cells, search.path(*ends))
 
 
 def test_ends_and_corners():

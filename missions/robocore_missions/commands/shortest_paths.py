@@ -44,7 +44,7 @@ def read_map(path: Path, start: Point, goal: Point, radius: float) -> Grid:
 
 def shortest_path(grid: Grid, start: Point, goal: Point, radius: float, smooth: bool) -> tuple[float, Floats]:
     """The length and points (n, 2) of the way from the middle of the start's cell to that of the goal's."""
-    cost = cost_map(clearance_map(grid), Inflation(radius, radius, radius))
+    cost = cost_map(clearance_map(grid), Inflation(radius, radius, radius)) if radius else _uniform(grid)
     cells = astar(cost, _open_cell(grid, cost, "start", start), _open_cell(grid, cost, "goal", goal))
     if cells is None:
         raise MissionFailed(
@@ -61,20 +61,24 @@ def solve_scenario(map_file: Path, scenario_file: Path) -> tuple[list[float], fl
     grid = read_movingai_map(InputFile(map_file))
     problems = read_scenario(InputFile(scenario_file), grid)
     began = time.perf_counter()
-    search = Search(np.where(grid.solid(), np.float32(np.inf), np.float32(1)))
+    search = Search(_uniform(grid))
     lengths = []
     for problem in (
         track(problems, "Searching", console=stderr, transient=True) if stderr.is_terminal else problems
     ):
-        cells = search.path(problem.start, problem.goal)
+        cells, length = search.priced_path(problem.start, problem.goal)
         if cells is None:
             raise MissionFailed(
                 f"{problem.place}: no way leads from {problem.start[::-1]} to {problem.goal[::-1]}"
             )
-        lengths.append(path_length(cells))
+        lengths.append(length)
     seconds = time.perf_counter() - began
     gap = max(abs(length - problem.length) for length, problem in zip(lengths, problems, strict=True))
     return lengths, gap, seconds
+
+
+def _uniform(grid: Grid) -> NDArray[np.float32]:
+    return np.where(grid.solid(), np.float32(np.inf), np.float32(1))
 
 
 def _open_cell(grid: Grid, cost: NDArray[np.float32], name: str, point: Point) -> Cell:
