@@ -61,12 +61,12 @@ class Blackboard:
         return slot.sample if slot else None
 
     def get(self, key: Key[T]) -> T | None:
-        sample = self.sample(key)
-        return sample.value if sample else None
+        slot = self._slots.get(key.name)
+        return slot.sample.value if slot and slot.sample else None
 
     def __getitem__(self, key: Key[T]) -> T:
-        if sample := self.sample(key):
-            return sample.value
+        if (slot := self._slots.get(key.name)) and slot.sample:
+            return slot.sample.value
         raise BlackboardError(f"nothing has written '{key.name}' yet")
 
     def age(self, key: Key[Any]) -> float:

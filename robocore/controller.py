@@ -206,7 +206,7 @@ class Controller:
             try:
                 if self.sensors.admit(name, key, sample):
                     self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
-                    if key == ODOMETRY and name == self.board.devices(ODOMETRY)[0]:
+                    if key.name == ODOMETRY.name and name == self.board.devices(ODOMETRY)[0]:
                         self.trail.add(sample)
             except Exception as error:
                 self._driver_failed(name, error)

@@ -47,7 +47,8 @@ class Device:
 
     def publish(self, key: Key[T], value: T, stamp: float | None = None) -> None:
         """Report a reading, measured at `stamp` or else now. Behaviours see it at the next control tick."""
-        self.inbox.append((key, Sample(value, self.now if stamp is None else min(stamp, self.now))))
+        now = self.now
+        self.inbox.append((key, Sample(value, now if stamp is None else min(stamp, now))))
 
     def random(self) -> np.random.Generator:
         """Random numbers from the run's seed and this device's name: other devices cannot shift them."""
@@ -55,9 +56,10 @@ class Device:
 
     async def every(self, period: float) -> AsyncIterator[float]:
         """Yields the time now, and then at each multiple of `period`. Missed ones are not made up."""
+        loop = control_loop()
         while True:
-            yield self.now
-            await asyncio.sleep((math.floor(self.now / period + 1e-6) + 1) * period - self.now)
+            yield loop.time()
+            await loop.reached((math.floor(loop.time() / period + 1e-6) + 1) * period)
 
     async def next_cycle(self, patience: float) -> None:
         """For a device that is the robot's whole world and has its own cycles, like a contest's simulator.

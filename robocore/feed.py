@@ -56,10 +56,11 @@ class LiveFeed:
         self._number = math.ceil(periods - 1e-6) if self._number is None else math.floor(periods + 1e-6) + 1
         tick = await self._arrive(Tick(self._number))
         for name, driver in controller.assembly.drivers.items():
-            while driver.device.inbox:
-                tick.readings.append(Reading(name, *driver.device.inbox.popleft()))
-        taken = controller.requests.take()
-        tick.requests, self._answers = [request for request, _ in taken], [answer for _, answer in taken]
+            inbox = driver.device.inbox
+            while inbox:
+                tick.readings.append(Reading(name, *inbox.popleft()))
+        if taken := controller.requests.take():
+            tick.requests, self._answers = [request for request, _ in taken], [answer for _, answer in taken]
         tick.skips = loop.take_skips()
         tick.ending = controller.ended.result() if controller.ended.done() else None
         if loop.real and not controller.config.calendar_start:
@@ -73,8 +74,9 @@ class LiveFeed:
             (answer.set_exception if isinstance(result, Exception) else answer.set_result)(result)
 
     def deliver_jobs(self, tick: Tick) -> None:
-        tick.jobs = self.controller.jobs.finished(self.loop.time())
-        self.controller.jobs.deliver(tick.jobs)
+        if (jobs := self.controller.jobs).busy:
+            tick.jobs = jobs.finished(self.loop.time())
+            jobs.deliver(tick.jobs)
 
     def before_gate(self, tick: Tick) -> None:
         # If a behaviour held the loop, its command is as old as the hold-up.
@@ -86,7 +88,7 @@ class LiveFeed:
 
     async def _arrive(self, tick: Tick) -> Tick:
         due = tick.number * self.controller.config.period
-        await asyncio.sleep(due - self.loop.time())
+        await (self.loop.reached(due) if due > self.loop.time() else asyncio.sleep(0))
         self.controller.stats.begin(self.loop.lateness(due))
         await self.loop.settled()  # Simulated sensors that are due at this instant report first.
         return tick

@@ -28,6 +28,10 @@ class Jobs:
         self._pending: dict[str, _Job] = {}
         self._counts: Counter[str] = Counter()
 
+    @property
+    def busy(self) -> bool:
+        return bool(self._pending)
+
     async def compute(self, owner: str, function: Callable[[], T], takes: float) -> T:
         # Numbered by owner, so that a service that sits out a replay does not shift the others' names.
         self._counts[owner] += 1

@@ -1,6 +1,7 @@
 """Typed names for values on the blackboard."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 T = TypeVar("T")
@@ -17,7 +18,13 @@ class Key(Generic[T]):
 
     def of(self, device: str) -> "Key[T]":
         """This key as one device writes it. The plain key is that of the first such device in the config."""
-        return Key(f"{device}/{self.name}", self.type, self.lasting)
+        if device not in self._by_device:
+            self._by_device[device] = Key(f"{device}/{self.name}", self.type, self.lasting)
+        return self._by_device[device]
+
+    @cached_property
+    def _by_device(self) -> "dict[str, Key[T]]":
+        return {}
 
 
 class Sample(NamedTuple, Generic[T]):

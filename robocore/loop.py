@@ -17,13 +17,16 @@ import selectors
 import time
 from collections import deque
 from collections.abc import Callable
-from contextvars import Context, copy_context
+from contextvars import Context
 from typing import Any, NamedTuple, TypeVar
 
 from robocore.scopes import adopting_task_factory
 
 T = TypeVar("T")
 Events = list[tuple[selectors.SelectorKey, int]]
+
+_Timer = tuple[int, int, asyncio.TimerHandle | asyncio.Future[None]]
+"""When it is due in nanoseconds, its place in the order of creation, and what it calls or resolves."""
 
 _NANOSECONDS = 1e9
 _FOREVER = 1e12
@@ -35,19 +38,6 @@ _MAX_BUSY_TURNS = 1000
 """After this many turns without a pause, time goes on: a task that spins must not stop the control tick."""
 
 
-class _Timer(NamedTuple):
-    due: int
-    order: int
-    handle: asyncio.TimerHandle
-    callback: Callable[..., object]
-    args: tuple[Any, ...]
-    context: Context
-
-    def fire(self) -> None:
-        if not self.handle.cancelled():  # On a busy loop, other callbacks run between its turn and this.
-            self.callback(*self.args)
-
-
 class _Leash(NamedTuple):
     until: int
     step: int
@@ -57,25 +47,16 @@ class _Leash(NamedTuple):
     """Real seconds."""
 
 
-class _Selector(selectors.DefaultSelector):
-    def __init__(self, turn: Callable[[bool], Events]) -> None:
-        super().__init__()
-        self._turn = turn
-
-    def select(self, timeout: float | None = None) -> Events:
-        # asyncio holds no timers of its own here, so it offers to wait for ever exactly when it is idle.
-        return self._turn(timeout is None)
-
-    def poll(self, timeout: float | None) -> Events:
-        events: Events = super().select(timeout)
-        return events
-
-
 class ControlLoop(asyncio.SelectorEventLoop):
     """An asyncio loop whose clock starts at 0. It is virtual, and as fast as can be, until told otherwise."""
 
+    # asyncio's own, which its type stubs leave out.
+    _ready: deque[asyncio.Handle]
+    _stopping: bool
+    _process_events: Callable[[Events], None]
+
     def __init__(self) -> None:
-        self._sockets = _Selector(self._turn)
+        self._sockets = selectors.DefaultSelector()
         self._now = 0
         self._timers: list[_Timer] = []
         self._timer_order = itertools.count()
@@ -134,21 +115,29 @@ class ControlLoop(asyncio.SelectorEventLoop):
 
     def settled(self) -> asyncio.Future[None]:
         """Resolves once everything else that happens at this instant has happened."""
-        self._settling.append(future := self.create_future())
+        future: asyncio.Future[None] = asyncio.Future(loop=self)
+        self._settling.append(future)
+        return future
+
+    def reached(self, when: float) -> asyncio.Future[None]:
+        """Resolves at a time on the clock: `asyncio.sleep` at half the price, for what runs at every tick."""
+        future: asyncio.Future[None] = asyncio.Future(loop=self)
+        self._add_timer(when, future)
         return future
 
     def call_at(  # type: ignore[override]
         self, when: float, callback: Callable[..., object], *args: Any, context: Context | None = None
     ) -> asyncio.TimerHandle:
-        context = copy_context() if context is None else context
-        handle = asyncio.TimerHandle(when, callback, args, self, context)
+        self._add_timer(when, handle := asyncio.TimerHandle(when, callback, args, self, context))
+        return handle
+
+    def _add_timer(self, when: float, action: asyncio.TimerHandle | asyncio.Future[None]) -> None:
         # Whole nanoseconds make 0.1 + 0.2 and 0.3 the same instant.
         due = max(self._now, round(min(when, _FOREVER) * _NANOSECONDS))
-        heapq.heappush(self._timers, _Timer(due, next(self._timer_order), handle, callback, args, context))
+        heapq.heappush(self._timers, (due, next(self._timer_order), action))
         if len(self._timers) > self._tidy_at:
-            self._timers = sorted(timer for timer in self._timers if not timer.handle.cancelled())
+            self._timers = sorted(timer for timer in self._timers if not timer[2].cancelled())
             self._tidy_at = 64 + 2 * len(self._timers)
-        return handle
 
     def run_in_executor(self, executor: Any, func: Callable[..., T], *args: Any) -> asyncio.Future[T]:  # type: ignore[override]
         """As in asyncio; but virtual time waits for the thread, so that results repeat."""
@@ -161,26 +150,38 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._threads -= 1
 
     def _run_once(self) -> None:
+        """One turn, as in asyncio, but with our timers, and without a look at the sockets in mid-instant."""
+        ready = self._ready
         try:
-            super()._run_once()  # type: ignore[misc]
+            idle = not (ready or self._stopping)
+            self._busy_turns += 1
+            if idle or self._busy_turns >= _MAX_BUSY_TURNS:
+                self._busy_turns = 0
+                if events := self._go_on(idle):
+                    self._process_events(events)
+            for _ in range(len(ready)):
+                handle = ready.popleft()
+                if not handle._cancelled:
+                    handle._run()
         except (SystemExit, KeyboardInterrupt) as error:
             # asyncio lets these two out past the handler, which is what stops the motors.
             if self.get_exception_handler():
                 self.call_exception_handler({"message": "the loop is being left", "exception": error})
             raise
 
-    def _turn(self, idle: bool) -> Events:
-        self._busy_turns += 1
-        if not idle and self._busy_turns < _MAX_BUSY_TURNS:
-            return []
-        self._busy_turns = 0
+    def _go_on(self, idle: bool) -> Events:
+        """Set off the next thing: a timer that is due, else a wait for this instant's end, else time."""
         if self._threads and not self.real:
-            return self._sockets.poll(None if idle else 0)
-        while self._timers and self._timers[0].handle.cancelled():
-            heapq.heappop(self._timers)
-        if self._timers and self._timers[0].due <= self._now:
-            timer = heapq.heappop(self._timers)
-            self.call_soon(timer.fire, context=timer.context)
+            return self._sockets.select(None if idle else 0)
+        timers = self._timers
+        while timers and timers[0][2].cancelled():
+            heapq.heappop(timers)
+        if timers and timers[0][0] <= self._now:
+            action = heapq.heappop(timers)[2]
+            if isinstance(action, asyncio.Future):
+                action.set_result(None)
+            else:
+                self._ready.append(action)
         elif self._settling:
             if not (future := self._settling.popleft()).done():
                 future.set_result(None)
@@ -189,15 +190,15 @@ class ControlLoop(asyncio.SelectorEventLoop):
         return []
 
     def _pass_time(self, idle: bool) -> Events:
-        due = self._timers[0].due if self._timers else round(_FOREVER * _NANOSECONDS)
+        due = self._timers[0][0] if self._timers else round(_FOREVER * _NANOSECONDS)
         if (leash := self._leash) and due > leash.until + 1:
             wait = leash.held_since + leash.patience - time.monotonic()
             if wait <= 0:
                 self._leash = leash._replace(until=leash.until + leash.step, held_since=time.monotonic())
-            return self._sockets.poll(max(wait, 0.0) if idle else 0)
+            return self._sockets.select(max(wait, 0.0) if idle else 0)
         if self._speed == math.inf:
             endless = due >= _FOREVER * _NANOSECONDS
-            events = self._sockets.poll(None if endless and idle else 0)
+            events = self._sockets.select(None if endless and idle else 0)
             # Sockets finish what they are saying first, unless they never fall silent.
             self._talking_turns += 1
             if not endless and (not events or not idle or self._talking_turns >= _MAX_BUSY_TURNS):
@@ -207,7 +208,7 @@ class ControlLoop(asyncio.SelectorEventLoop):
             return events
         wait = self._wait_for(due / _NANOSECONDS)
         # The selector rounds up to milliseconds, so it takes the whole ones and a sleep takes the rest.
-        events = self._sockets.poll(min(max(0.0, wait - 0.001), 3600.0))
+        events = self._sockets.select(min(max(0.0, wait - 0.001), 3600.0))
         wait = self._wait_for(due / _NANOSECONDS)
         if wait > 0.001 or (events and wait > 0):
             self._now = max(self._now, due - round(wait * self._speed * _NANOSECONDS))

@@ -29,8 +29,10 @@ class Grid:
 
     def cell(self, point: Point) -> tuple[int, int]:
         """The (row, column) that holds a point, which may lie off the grid."""
-        local = self.origin.relative(Pose(*point))
-        return math.floor(local.y / self.resolution), math.floor(local.x / self.resolution)
+        x, y, theta = self.origin
+        cos, sin, dx, dy = math.cos(theta), math.sin(theta), point[0] - x, point[1] - y
+        ahead, left = cos * dx + sin * dy, cos * dy - sin * dx
+        return math.floor(left / self.resolution), math.floor(ahead / self.resolution)
 
     def contains(self, point: Point) -> bool:
         row, column = self.cell(point)

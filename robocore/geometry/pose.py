@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Point = tuple[float, float]
 
+_make = tuple.__new__
+"""Twice as quick as a named tuple's constructor, and every tick makes dozens."""
+
 
 def wrap(angle: float) -> float:
     """The same direction, between -pi and pi."""
@@ -28,7 +31,8 @@ class Twist(NamedTuple):
 
     def scaled(self, factor: float) -> "Twist":
         """The same arc, driven at another pace."""
-        return Twist(self.vx * factor, self.vy * factor, self.omega * factor)
+        vx, vy, omega = self
+        return _make(Twist, (vx * factor, vy * factor, omega * factor))
 
 
 class Pose(NamedTuple):
@@ -44,18 +48,15 @@ class Pose(NamedTuple):
 
     def compose(self, local: "Pose") -> "Pose":
         """`local`, given in this pose's frame, as seen from the frame around it."""
-        cos, sin = math.cos(self.theta), math.sin(self.theta)
-        return Pose(
-            self.x + cos * local.x - sin * local.y,
-            self.y + sin * local.x + cos * local.y,
-            wrap(self.theta + local.theta),
-        )
+        (x, y, theta), (ahead, left, turn) = self, local
+        cos, sin = math.cos(theta), math.sin(theta)
+        return _make(Pose, (x + cos * ahead - sin * left, y + sin * ahead + cos * left, wrap(theta + turn)))
 
     def relative(self, other: "Pose") -> "Pose":
         """`other`, given in the frame around this pose, as seen from this pose."""
-        cos, sin = math.cos(self.theta), math.sin(self.theta)
-        dx, dy = other.x - self.x, other.y - self.y
-        return Pose(cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - self.theta))
+        x, y, theta = self
+        cos, sin, dx, dy = math.cos(theta), math.sin(theta), other.x - x, other.y - y
+        return _make(Pose, (cos * dx + sin * dy, cos * dy - sin * dx, wrap(other.theta - theta)))
 
     def inverse(self) -> "Pose":
         return self.relative(ORIGIN)
@@ -65,20 +66,19 @@ class Pose(NamedTuple):
 
     def advanced(self, twist: Twist, seconds: float) -> "Pose":
         """Where a constant twist leads, along its exact arc."""
-        half_turn = twist.omega * seconds / 2
+        (x, y, theta), (vx, vy, omega) = self, twist
+        half_turn = omega * seconds / 2
         chord = seconds * (math.sin(half_turn) / half_turn if half_turn else 1.0)
-        cos, sin = math.cos(self.theta + half_turn), math.sin(self.theta + half_turn)
-        return Pose(
-            self.x + chord * (cos * twist.vx - sin * twist.vy),
-            self.y + chord * (sin * twist.vx + cos * twist.vy),
-            wrap(self.theta + 2 * half_turn),
-        )
+        cos, sin = math.cos(theta + half_turn), math.sin(theta + half_turn)
+        dx, dy = chord * (cos * vx - sin * vy), chord * (sin * vx + cos * vy)
+        return _make(Pose, (x + dx, y + dy, wrap(theta + 2 * half_turn)))
 
     def transform(self, points: Floats) -> Floats:
         """Points (n, 2) in this pose's frame, as seen from the frame around it."""
         # One complex multiplication is several times quicker than a matrix product at scan sizes.
         packed = np.ascontiguousarray(points, dtype=np.float64).view(np.complex128)
-        moved = packed * complex(math.cos(self.theta), math.sin(self.theta)) + complex(self.x, self.y)
+        moved = packed * complex(math.cos(self.theta), math.sin(self.theta))
+        moved += complex(self.x, self.y)
         return moved.view(np.float64)
 
 

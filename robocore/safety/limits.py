@@ -9,7 +9,7 @@ from robocore.geometry import Twist
 def within_speed(twist: Twist, limits: Limits, speed: float) -> Twist:
     """`speed` is the operator's limit, which is never above the config's."""
     # Halved first, so that the length of a huge but finite command does not overflow.
-    excess = max(twist.scaled(0.5).speed / speed, abs(twist.omega) / 2 / limits.turn_rate)
+    excess = max(math.hypot(twist.vx / 2, twist.vy / 2) / speed, abs(twist.omega) / 2 / limits.turn_rate)
     return twist.scaled(0.5 / excess) if excess > 0.5 else twist
 
 

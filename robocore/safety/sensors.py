@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from robocore.messages import HEALTH, Ranges, Scan
 from robocore.odometry import OdometryTrail
 
 _FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
+_HEARD = attrgetter("heard")
 
 
 @dataclass
@@ -40,7 +42,7 @@ class SensorWatch:
 
     def admit(self, device: str, key: Key[Any], sample: Sample[Any]) -> bool:
         """Note a reading, and say whether it may be believed."""
-        if key == HEALTH:
+        if key.name == HEALTH.name and key == HEALTH:
             self._details[device] = sample.value.detail
             return True
         health = self._vital.get(device, {}).get(key.name) or self._other[device]
@@ -67,14 +69,14 @@ class SensorWatch:
     def stale(self, now: float) -> str | None:
         """The first required device that has been silent for too long."""
         for device, timeout in self.timeouts.items():
-            if self.silence(device, now) >= timeout - 1e-9:
+            if now - self._worst(device).heard >= timeout - 1e-9:
                 return device
         return None
 
     def _worst(self, device: str) -> _Health:
         if device not in self._vital:
             return self._other[device]
-        return min(self._vital[device].values(), key=lambda health: health.heard)
+        return min(self._vital[device].values(), key=_HEARD)
 
     def _frozen(self, health: _Health, sample: Sample[Scan]) -> bool:
         ranges, here = sample.value.ranges, self._trail.at(sample.stamp)
@@ -88,9 +90,13 @@ class SensorWatch:
 
 def is_valid(value: Any) -> bool:
     """False for a sweep with hardly a beam, and for anything else that holds a non-finite number."""
-    if isinstance(value, tuple | list):
-        return all(map(is_valid, value))
-    if isinstance(value, float | np.floating):
+    if isinstance(value, (tuple, list)):
+        for part in value:  # Plain numbers are settled here: most readings hold nothing else.
+            kind = type(part)
+            if not (math.isfinite(part) if kind is float else kind is bool or is_valid(part)):
+                return False
+        return True
+    if isinstance(value, (float, np.floating)):
         return math.isfinite(value)
     if isinstance(value, Ranges):
         return bool(np.count_nonzero(np.isnan(value.ranges)) < 0.9 * len(value.ranges))

@@ -14,7 +14,8 @@ from robocore.odometry import OdometryTrail
 from robocore.safety.sweep import UNWATCHED, sight, unseen
 from robocore.safety.walkers import MotionDetector
 
-_NOTHING = np.empty((0, 2))
+_NOTHING, _NEVER = np.empty((0, 2)), np.empty(0)
+_ALL_ROUND = math.pi - 1e-9
 _MAX_REMEMBERED = 1500
 
 
@@ -33,23 +34,25 @@ class _View:
         self.sample: Sample[Ranges] | None = None
         self.motion, self.moving = motion, _NOTHING
         self.points = _NOTHING
-        self.stamps = np.empty(0)
+        self.stamps = _NEVER
+        """When each point was seen. Only a laser with a blind side keeps them."""
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
-        reading, points, stamps = sample.value, self.points, self.stamps
-        kept, seen_at = np.empty(0, np.int64), np.full(len(reading.points), sample.stamp)
+        reading = sample.value
+        points, stamps = pose.transform(reading.points), _NEVER
         if isinstance(reading, Scan):
-            half_view = abs(reading.angle_step) * len(reading.ranges) / 2
-            middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
-            eye = pose.compose(reading.mount).compose(Pose(theta=middle))
-            kept = unseen(points, stamps, *eye, half_view, reach, sample.stamp - memory)[:_MAX_REMEMBERED]
-            # What was too near to measure has no known place to remember, and may be dirt on the window.
-            seen_at[reading.ranges[reading.ranges < np.inf] == -np.inf] = -np.inf
             if self.motion:
                 self.moving = self.motion.moving(Sample(reading, sample.stamp), pose)
-        self.sample = sample
-        self.points = np.concatenate([pose.transform(reading.points), points[kept]])
-        self.stamps = np.concatenate([seen_at, stamps[kept]])
+            half_view = abs(reading.angle_step) * len(reading.ranges) / 2
+            if half_view < _ALL_ROUND:  # Otherwise nothing passes out of its sight.
+                middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
+                eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
+                kept = unseen(self.points, self.stamps, *eye, half_view, reach, since)[:_MAX_REMEMBERED]
+                # What was too near to measure has no known place to remember, and may be dirt on the window.
+                seen_at = np.where(reading.ranges[reading.ranges < np.inf] == -np.inf, -np.inf, sample.stamp)
+                points = np.concatenate([points, self.points[kept]])
+                stamps = np.concatenate([seen_at, self.stamps[kept]])
+        self.sample, self.points, self.stamps = sample, points, stamps
 
 
 class Surroundings:
@@ -91,6 +94,9 @@ class Surroundings:
 
     def sight(self, twist: Twist) -> int:
         """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""
-        x, y = twist.vx / twist.speed, twist.vy / twist.speed
-        readings = filter(None, map(self._board.get, self._views))
-        return max((sight(each.beams()[1], each.ranges, x, y) for each in readings), default=UNWATCHED)
+        speed, finding = twist.speed, UNWATCHED
+        for key in self._views:
+            if reading := self._board.get(key):
+                directions = reading.beams()[1]
+                finding = max(finding, sight(directions, reading.ranges, twist.vx / speed, twist.vy / speed))
+        return finding

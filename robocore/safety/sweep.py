@@ -10,6 +10,7 @@ from robocore.geometry import Floats
 
 _STEP = 0.01
 """The most that any part of the outline moves between two looks, in metres."""
+_SPARSE = 32
 UNWATCHED, UNANSWERED, WATCHED, TOO_NEAR = range(4)
 """What `sight` finds. Of several sensors, the highest counts."""
 
@@ -35,6 +36,8 @@ def _gap(x: float, y: float, vertices: Floats, radius: float) -> float:
 def nearest_gap(points: Floats, vertices: Floats, radius: float, outer_radius: float) -> float:
     """The distance from the footprint to the nearest point; infinite if there is none."""
     nearest = math.inf
+    for index in range(0, len(points), _SPARSE):  # A rough answer first spares most points the exact test.
+        nearest = min(nearest, _gap(points[index, 0], points[index, 1], vertices, radius))
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
         if x * x + y * y < (max(nearest, 0.0) + outer_radius) ** 2:
@@ -126,7 +129,7 @@ def unseen(
     """Indices of the recent points within reach that a laser at (x, y, theta) in their frame cannot see."""
     found, count = np.empty(len(points), np.int64), 0
     cos, sin, edge = math.cos(theta), math.sin(theta), math.cos(min(half_view, math.pi))
-    for index in range(len(points)):
+    for index in range(len(stamps)):
         dx, dy = points[index, 0] - x, points[index, 1] - y
         distance = math.sqrt(dx * dx + dy * dy)
         if stamps[index] > since and distance < reach and cos * dx + sin * dy < edge * distance - 1e-9:

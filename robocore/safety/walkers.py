@@ -67,7 +67,7 @@ def _in_free_space(
             continue
         passed = 0
         for other in range(beam - spread, beam + spread + 1):
-            reading = ranges[other % len(ranges)]
+            reading = ranges[other if 0 <= other < len(ranges) else other % len(ranges)]
             if reading <= distance + _SEEN_THROUGH:
                 passed = 0
                 break

@@ -23,7 +23,7 @@ async def wall(monkeypatch):
         return []
 
     monkeypatch.setattr(loop_module, "time", SimpleNamespace(monotonic=lambda: clock.now, sleep=wait))
-    monkeypatch.setattr(control_loop()._sockets, "poll", wait)
+    monkeypatch.setattr(control_loop()._sockets, "select", wait)
     yield clock
     monkeypatch.undo()
 

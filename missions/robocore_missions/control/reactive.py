@@ -34,11 +34,13 @@ class Vitals(Settings):
 
 def vital_trouble(robot: Robot, limits: Vitals) -> MissionAborted | None:
     board = robot.board
-    for battery in (board.get(BATTERY.of(device)) for device in board.devices(BATTERY)):
+    for device in board.devices(BATTERY):
+        battery = board.get(BATTERY.of(device))
         if battery and battery.level <= limits.min_charge:
             why = f"the battery's charge is at or below {limits.min_charge:.0%}"
             return MissionAborted("charge", why, f"{battery.level:.1%}", passing=True)
-    for climate in (board.get(CLIMATE.of(device)) for device in board.devices(CLIMATE)):
+    for device in board.devices(CLIMATE):
+        climate = board.get(CLIMATE.of(device))
         if climate and not limits.min_temperature <= climate.temperature <= limits.max_temperature:
             why = f"the temperature is outside {limits.min_temperature:g} to {limits.max_temperature:g} °C"
             return MissionAborted("temperature", why, f"{climate.temperature:.1f} °C", passing=True)
@@ -50,12 +52,12 @@ def vital_trouble(robot: Robot, limits: Vitals) -> MissionAborted | None:
 
 def resource_trouble(robot: Robot, device: str) -> MissionFailed | None:
     """A device is gone once it has stayed silent for `safety.sensor_wait` beyond its time-out."""
-    safety, sensors = robot.config.safety, robot.sensors
-    silence = min(sensors.silence(device, robot.now), robot.now)
+    safety, sensors, now = robot.config.safety, robot.sensors, robot.now
+    silence = min(sensors.silence(device, now), now)
     if silence <= sensors.timeouts.get(device, safety.sensor_timeout) + safety.sensor_wait:
         return None
     return MissionFailed(
-        f"a needed device is gone: {sensors.describe(device, robot.now)}", by="resource", passing=True
+        f"a needed device is gone: {sensors.describe(device, now)}", by="resource", passing=True
     )
 
 

@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from robocore.geometry import Grid
 
@@ -16,11 +15,7 @@ def clearance_map(grid: Grid) -> NDArray[np.float32]:
     Beyond the border is solid. A solid cell counts as the disc inside it, so the figure is exact along rows
     and columns, and up to 0.21 of a cell too large towards a corner.
     """
-    # Asking for the nearest cells alone spares scipy's temporaries, which are several times the map's size.
-    nearest = ndimage.distance_transform_edt(
-        np.pad(~grid.solid(), 1), return_distances=False, return_indices=True
-    )
-    clearance: NDArray[np.float32] = _measure(nearest, grid.resolution)
+    clearance: NDArray[np.float32] = _measure(np.ascontiguousarray(grid.solid()), grid.resolution)
     return clearance
 
 
@@ -37,14 +32,40 @@ def _gap(rows: int, columns: int, resolution: float) -> float:
     return max(math.sqrt(rows * rows + columns * columns) - 0.5, 0.0) * resolution
 
 
-@njit("float32[:, ::1](int32[:, :, :], float64)", cache=True, nogil=True)
-def _measure(nearest: NDArray[np.int32], resolution: float) -> NDArray[np.float32]:
-    """Clearance (H, W) from the padded grid's feature transform (2, H + 2, W + 2)."""
-    clearance = np.empty((nearest.shape[1] - 2, nearest.shape[2] - 2), dtype=np.float32)
-    for row in range(1, nearest.shape[1] - 1):
-        for column in range(1, nearest.shape[2] - 1):
-            rows, columns = nearest[0, row, column] - row, nearest[1, row, column] - column
-            clearance[row - 1, column - 1] = _gap(rows, columns, resolution)
+@njit("float32[:, ::1](boolean[:, ::1], float64)", cache=True, nogil=True)
+def _measure(solid: NDArray[np.bool_], resolution: float) -> NDArray[np.float32]:
+    """Clearance (H, W) from solid (H, W), by Felzenszwalb and Huttenlocher's exact distance transform.
+
+    Several times quicker than scipy's, and it needs no memory beside the result.
+    """
+    height, width = solid.shape
+    clearance = np.empty((height, width), dtype=np.float32)  # At first, rows to the nearest in the column.
+    run = np.zeros(width, dtype=np.float32)
+    for row in range(height):
+        for column in range(width):
+            run[column] = clearance[row, column] = 0 if solid[row, column] else run[column] + 1
+    run[:] = 0
+    # The lower envelope of parabolas: each one's column, its value at column 0, and where it takes over.
+    columns, values, begins = np.empty(width + 3, np.int64), np.empty(width + 3), np.empty(width + 3)
+    for row in range(height - 1, -1, -1):
+        for column in range(width):
+            run[column] = min(clearance[row, column], run[column] + 1)
+        last, columns[0], values[0], begins[0] = 0, -1, 1.0, -math.inf
+        for column in range(width + 1):
+            rows = int(run[column]) if column < width else 0
+            value = float(rows * rows + column * column)
+            while value - values[last] <= begins[last] * 2 * (column - columns[last]):
+                last -= 1
+            begin = (value - values[last]) / (2 * (column - columns[last]))
+            last += 1
+            columns[last], values[last], begins[last] = column, value, begin
+        begins[last + 1], last = math.inf, 0
+        for column in range(width):
+            while begins[last + 1] < column:
+                last += 1
+            nearest = columns[last]
+            rows = int(run[nearest]) if 0 <= nearest < width else 0
+            clearance[row, column] = _gap(rows, column - nearest, resolution)
     return clearance
 
 

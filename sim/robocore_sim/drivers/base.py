@@ -47,7 +47,9 @@ class SimDifferential(SimSensor[Odometry], Base):
         self._counted = (ORIGIN, 0.0, 0.0)
 
     def command(self, value: Twist) -> None:
-        now = self.device.now
+        self.send(value, self.device.now)
+
+    def send(self, value: Twist, now: float) -> None:
         self.simulation.advance(now)
         self._motors.send(value if self.holonomic or not value.vy else value._replace(vy=0.0), now)
 

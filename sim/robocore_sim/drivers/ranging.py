@@ -3,6 +3,7 @@
 from typing import Self
 
 import numpy as np
+from numba import njit
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from robocore.config import BadSetting
@@ -32,10 +33,16 @@ class RangeSensor(SimSensor[T]):
 
     def degrade(self, distances: Floats) -> Floats:
         settings = self.settings
-        ranges = distances + self.random.normal(0.0, settings.noise, len(distances))
-        ranges[ranges > settings.range_max] = np.inf
-        ranges[ranges < settings.range_min] = -np.inf
-        ranges[self.random.random(len(ranges)) < settings.dropout] = np.nan
+        ranges, chances = self.random.standard_normal(len(distances)), self.random.random(len(distances))
+        _degrade(
+            np.ascontiguousarray(distances, np.float64),
+            ranges,
+            chances,
+            settings.noise,
+            settings.dropout,
+            settings.range_min,
+            settings.range_max,
+        )
         if "nan" in self.faults.active:
             ranges[:] = np.nan
         return ranges
@@ -47,3 +54,20 @@ class RangeSensor(SimSensor[T]):
             coverage.see(
                 sensor, fan, np.where(ranges > 0, np.minimum(distances, self.settings.range_max), np.nan)
             )
+
+
+@njit("void(f8[::1], f8[::1], f8[::1], f8, f8, f8, f8)", cache=True, nogil=True)
+def _degrade(
+    distances: Floats,
+    ranges: Floats,
+    chances: Floats,
+    noise: float,
+    dropout: float,
+    least: float,
+    most: float,
+) -> None:
+    """Turns standard normal `ranges` (n) into readings of distances (n), given uniform chances (n)."""
+    for beam in range(len(ranges)):
+        reading = distances[beam] + noise * ranges[beam]
+        reading = np.inf if reading > most else -np.inf if reading < least else reading
+        ranges[beam] = np.nan if chances[beam] < dropout else reading

@@ -19,6 +19,8 @@ class Fan:
         self.first, self.step = first, step
         angles = first + step * np.arange(count)
         self.directions = np.column_stack([np.cos(angles), np.sin(angles)])
+        self.clear = np.full(count, np.inf)
+        """The ranges in empty space."""
 
 
 @njit("u1[:, :, ::1](b1[:, ::1])", cache=True, nogil=True)

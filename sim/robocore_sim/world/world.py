@@ -98,7 +98,7 @@ class World:
 
     def cast(self, sensor: Pose, fan: Fan, reach: float) -> Floats:
         """The true distance along each beam; inf where nothing lies within `reach`."""
-        ranges = np.full(len(fan.directions), np.inf)
+        ranges = fan.clear.copy()
         if self._floor:
             self._floor.cast(sensor, fan, reach, ranges)
         for capsules in (self._capsules, self.loose, self._mover_capsules):
