@@ -3,9 +3,9 @@
     python benchmarks/movingai.py [FOLDER] [--all]
 
 Both solve a seeded sample of each Moving AI scenario in the folder, and of some ROS maps, in turns. `batch`
-is one `Search` for the whole sample, its preparation included; `single` is `astar`, afresh for each problem.
+is `priced_paths` for the whole sample, preparation included; `single` is `astar`, afresh for each problem.
 pyastar2d solves an easier problem: it cuts corners, and its diagonals cost 1. `--all` also gives every
-problem to `robocore plan path --scen`. Exits with status 1 if a way is not the cheapest or a target is missed.
+problem to `robocore plan path --scen`. Exits with status 1 on a dearer way or a missed target.
 """
 
 import argparse
@@ -27,7 +27,8 @@ from robocore_planners.formats.movingai import read_movingai_map
 from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
-from robocore_planners.search.astar import Search, astar, path_length
+from robocore_planners.search.astar import astar, path_length
+from robocore_planners.search.batch import priced_paths
 
 TOLERANCE = 0.01
 UNIFORM_TARGET, INFLATED_TARGET = 5.0, 1.0
@@ -63,9 +64,8 @@ def race(name: str, cost: np.ndarray, ends: list) -> tuple[float, float]:
     """How many times faster than the peer a batch is, and a single query, by the best of a few rounds."""
 
     def batch() -> None:
-        search = Search(cost)
-        for start, goal in ends:
-            search.path(start, goal)
+        for _ in priced_paths(cost, ends):
+            pass
 
     def single() -> None:
         for start, goal in ends:

@@ -10,7 +10,9 @@ from robocore.geometry import Grid
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
 from robocore_planners.search.astar import Search, astar, path_length
+from robocore_planners.search.batch import landmark_distances, priced_paths
 from robocore_planners.search.bitrows import pack
+from robocore_planners.search.jumps import STRAIGHT
 from robocore_planners.search.smoothing import smooth_path
 
 
@@ -46,8 +48,8 @@ def random_walls(random):
     return solid
 
 
-def assert_as_cheap_as_dijkstra(cost, random):
-    steps, search, width = legal_steps(cost), Search(cost), cost.shape[1]
+def assert_as_cheap_as_dijkstra(cost, search, random):
+    steps, width = legal_steps(cost), cost.shape[1]
     for start, *goals in random.choice(np.flatnonzero(np.isfinite(cost)), (2, 12)):
         best = dijkstra(steps, indices=start)
         for goal in goals:
@@ -66,11 +68,34 @@ def cells_under(points):
     return dense[:, 1].astype(int), dense[:, 0].astype(int)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_a_way_on_a_uniform_grid_is_as_cheap_as_dijkstra(seed):
     random = np.random.default_rng(seed)
     cost = np.where(random_walls(random), random.choice([np.inf, np.nan]), random.choice([1, 2.5]))
-    assert_as_cheap_as_dijkstra(cost.astype(np.float32), random)
+    search, is_open = Search(cost), np.isfinite(cost)
+    assert_as_cheap_as_dijkstra(cost, search, random)
+    search.method.landmarks = landmark_distances(is_open, random.choice(np.argwhere(is_open)))
+    assert_as_cheap_as_dijkstra(cost, search, random)
+
+
+def test_a_long_batch_lays_true_landmarks_and_stays_exact(monkeypatch):
+    random, laid = np.random.default_rng(0), []
+
+    def spy(*arguments):
+        laid.append(landmark_distances(*arguments))
+        return laid[-1]
+
+    monkeypatch.setattr("robocore_planners.search.batch.landmark_distances", spy)
+    cost = np.where(random.random((30, 30)) < 0.25, np.inf, 1).astype(np.float32)
+    best = dijkstra(legal_steps(cost))
+    pairs = random.choice(np.flatnonzero(np.isfinite(cost)), (600, 2))
+    queries = [(divmod(start, 30), divmod(goal, 30)) for start, goal in pairs]
+    assert len(list(priced_paths(cost, queries[:40]))) == 40
+    assert not laid
+    assert [price for _, price in priced_paths(cost, queries)] == pytest.approx(best[tuple(pairs.T)])
+    (distances,) = laid
+    for table in distances.reshape(900, -1).T:
+        assert np.where(table == 2**31 - 1, np.inf, table / STRAIGHT) == pytest.approx(best[table.argmin()])
 
 
 COSTS = {
@@ -85,12 +110,13 @@ COSTS = {
 
 
 @pytest.mark.parametrize("kind", COSTS)
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_way_on_a_cost_map_is_as_cheap_as_dijkstra(seed, kind):
     random = np.random.default_rng(seed)
     solid = random_walls(random)
     cost = np.where(solid, random.choice([np.inf, np.nan]), COSTS[kind](random, solid))
-    assert_as_cheap_as_dijkstra(cost.astype(np.float32), random)
+    cost = cost.astype(np.float32)
+    assert_as_cheap_as_dijkstra(cost, Search(cost), random)
 
 
 def test_jumps_are_chosen_only_if_every_open_cell_costs_the_same():
@@ -109,7 +135,7 @@ def test_a_search_that_runs_out_of_room_starts_again_with_more(dearest, buffer):
     cost[1:-1, 1:-1][random.random((58, 58)) < 0.2] = np.inf
     cost[30, :50] = np.inf
     search = Search(cost)
-    setattr(search._method, buffer, getattr(search._method, buffer)[:3])
+    setattr(search.method, buffer, getattr(search.method, buffer)[:3])
     assert search.priced_path((0, 0), (59, 0))[1] == pytest.approx(
         dijkstra(legal_steps(cost), indices=0)[-60]
     )

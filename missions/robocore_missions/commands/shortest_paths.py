@@ -17,7 +17,8 @@ from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
 from robocore_planners.grids.raster import draw_disc, grid_around
-from robocore_planners.search.astar import Cell, Search, astar, path_length
+from robocore_planners.search.astar import Cell, astar, path_length
+from robocore_planners.search.batch import priced_paths
 from robocore_planners.search.smoothing import smooth_path
 
 _TABLE_RESOLUTION = 0.05
@@ -61,12 +62,10 @@ def solve_scenario(map_file: Path, scenario_file: Path) -> tuple[list[float], fl
     grid = read_movingai_map(InputFile(map_file))
     problems = read_scenario(InputFile(scenario_file), grid)
     began = time.perf_counter()
-    search = Search(_uniform(grid))
+    ways = priced_paths(_uniform(grid), [(problem.start, problem.goal) for problem in problems])
+    shown = track(problems, "Searching", console=stderr, transient=True) if stderr.is_terminal else problems
     lengths = []
-    for problem in (
-        track(problems, "Searching", console=stderr, transient=True) if stderr.is_terminal else problems
-    ):
-        cells, length = search.priced_path(problem.start, problem.goal)
+    for problem, (cells, length) in zip(shown, ways, strict=True):
         if cells is None:
             raise MissionFailed(
                 f"{problem.place}: no way leads from {problem.start[::-1]} to {problem.goal[::-1]}"

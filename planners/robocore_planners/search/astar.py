@@ -28,7 +28,7 @@ class Search:
         if least < 1:
             raise ValueError("every cost must be at least 1")
         bits = pack(cost, least)
-        self._method = (
+        self.method = (
             JumpSearch(bits, self._height, self._width, least) if bits.size else WeightedSearch(cost, least)
         )
 
@@ -40,7 +40,7 @@ class Search:
         """The same, and its price: where every cell costs 1, its length. Infinite if there is no way."""
         if not (self._is_open(*start) and self._is_open(*goal)):
             return None, math.inf
-        cells, price = self._method.way(start, goal)
+        cells, price = self.method.way(start, goal)
         return cells if len(cells) else None, price
 
     def _is_open(self, row: int, column: int) -> bool:

@@ -18,15 +18,20 @@ _trailing_zeros: Any = numbers.trailing_zeros
 _u = np.uint64
 """For indices: numba tests every signed one for wrapping round."""
 _ROWS, _COLUMNS = np.array([0, 1, 0, -1]), np.array([1, 0, -1, 0])
-_STRAIGHT = 1 << 32
-_DIAGONAL = round(math.sqrt(2) * _STRAIGHT)
-"""Lengths are whole numbers, so that ways of equal length tie exactly."""
-_BUCKET_SHIFT = 30
-"""A bucket is a quarter of a cell wide."""
+STRAIGHT, DIAGONAL = 33461, 47321
+"""Whole numbers, so that ways of equal length tie exactly. Their ratio is within 4e-10 of the root of 2."""
+LANDMARKS = 8
+_BUCKET_SHIFT = 13
+"""A bucket is about a quarter of a cell wide."""
 _NEVER = 1 << 62
 _ANY_HEADING = 4
 _NODE = np.dtype(
-    [("spent", "i8"), *((name, "i4") for name in ("row", "column", "heading", "parent", "next"))], align=True
+    [
+        ("spent", "i8"),
+        ("total", "i8"),
+        *((name, "i4") for name in ("row", "column", "heading", "parent", "next")),
+    ],
+    align=True,
 )
 Nodes = NDArray[Any]
 
@@ -40,25 +45,27 @@ class JumpSearch:
         # A jump is at most sqrt(2) sides long and raises the estimated total by at most twice its length.
         self._ring = np.empty(1 << (12 * max(height, width)).bit_length(), dtype=np.uint32)
         self._nodes = np.empty(height * width // 4 + 16, dtype=_NODE)
+        self.landmarks = np.empty((0, 0, LANDMARKS), dtype=np.int32)
+        """Empty, or each cell's distances (H, W, LANDMARKS) to a few others, to sharpen the estimate."""
+        self.made = 0
+        """A tally of the nodes that searches have made."""
 
     def way(self, start: tuple[int, int], goal: tuple[int, int]) -> tuple[NDArray[np.int64], float]:
         """The cells (n, 2) between two open ones, and their price, which is infinite if there is no way."""
         while True:
-            cells, length = _search(self._bits, self._best, self._ring, self._nodes, *start, *goal)
+            cells, length, count = _search(
+                self._bits, self.landmarks, self._best, self._ring, self._nodes, *start, *goal
+            )
+            self.made += count
             if not math.isnan(length):
                 return cells, length * self._price
             self._nodes = np.empty(4 * len(self._nodes), dtype=_NODE)
 
 
 @njit(nogil=True)
-def _octile(rows: int, columns: int) -> int:
-    rows, columns = abs(rows), abs(columns)
-    return _STRAIGHT * max(rows, columns) + (_DIAGONAL - _STRAIGHT) * min(rows, columns)
-
-
-@njit(nogil=True)
 def _explore(
     bits: Words,
+    landmarks: NDArray[np.int32],
     best: NDArray[np.uint32],
     ring: NDArray[np.uint32],
     nodes: Nodes,
@@ -80,7 +87,7 @@ def _explore(
     def bit(heading: int, row: int, column: int) -> Any:
         return origins[heading & 3] + row * per_row[heading & 3] + column * per_column[heading & 3]
 
-    def is_free(at: int) -> Any:
+    def is_free(at: Any) -> Any:
         return np.int64(free[_u(at >> 6)] >> _u(at & 63)) & 1
 
     def jump(at: int) -> Any:
@@ -104,18 +111,29 @@ def _explore(
     for mark in marks:
         stops[mark >> 6] |= _u(1) << _u(mark & 63)
 
-    def offer(count: int, parent: int, row: int, column: int, heading: int, spent: int) -> int:
+    def estimate(row: int, column: int) -> int:
+        rows, columns = abs(row - goal_row), abs(column - goal_column)
+        left = STRAIGHT * max(rows, columns) + (DIAGONAL - STRAIGHT) * min(rows, columns)
+        if len(landmarks):
+            for which in range(LANDMARKS):
+                here = landmarks[_u(row), _u(column), which]
+                left = max(left, abs(here - landmarks[_u(goal_row), _u(goal_column), which]))
+        return left
+
+    def offer(count: int, parent: Any, row: int, column: int, heading: int, spent: int) -> int:
         """Queue a cell unless it is known by a way as short. Gives the new count of nodes."""
         if spent >= nodes[best[_u(row), _u(column)]]["spent"] or count == len(nodes):
             return count
-        bucket = _u((spent + _octile(row - goal_row, column - goal_column)) >> _BUCKET_SHIFT) & frame
         node = nodes[_u(count)]
+        node["total"] = spent + estimate(row, column)
+        bucket = _u(node["total"] >> _BUCKET_SHIFT) & frame
         node["spent"], node["row"], node["column"], node["heading"] = spent, row, column, heading
         node["parent"], node["next"] = parent, ring[bucket]
         ring[bucket] = best[_u(row), _u(column)] = count
         return count + 1
 
-    now = _octile(nodes[1]["row"] - goal_row, nodes[1]["column"] - goal_column) >> _BUCKET_SHIFT
+    nodes[1]["total"] = estimate(nodes[1]["row"], nodes[1]["column"])
+    now = nodes[1]["total"] >> _BUCKET_SHIFT
     ring[_u(now) & frame] = 1
     count, taken, shortest = 2, 1, _NEVER
     while taken < count < len(nodes) and now << _BUCKET_SHIFT <= shortest:
@@ -126,10 +144,9 @@ def _explore(
         ring[_u(now) & frame] = node["next"]
         taken += 1
         row, column, spent, came = node["row"] + 0, node["column"] + 0, node["spent"], node["heading"] + 0
-        left = _octile(row - goal_row, column - goal_column)
-        if best[_u(row), _u(column)] != index or spent + left >= shortest:
+        if best[_u(row), _u(column)] != index or node["total"] >= shortest:
             continue
-        if not left:
+        if spent == node["total"]:
             shortest = spent
             continue
 
@@ -148,7 +165,7 @@ def _explore(
             far = jump(bit(heading, row, column))
             if far:
                 r, c = row + far * _ROWS[_u(heading)], column + far * _COLUMNS[_u(heading)]
-                count = offer(count, index, r, c, heading, spent + far * _STRAIGHT)
+                count = offer(count, index, r, c, heading, spent + far * STRAIGHT)
         while diagonal:
             first = _trailing_zeros(diagonal)
             second = (first + 1) & 3
@@ -157,7 +174,7 @@ def _explore(
             down, right = _ROWS[_u(first)] + _ROWS[_u(second)], _COLUMNS[_u(first)] + _COLUMNS[_u(second)]
             at, r, c, so_far = here, row, column, spent
             while is_free(at + one) & is_free(at + other) & is_free(at + one + other):
-                at, r, c, so_far = at + one + other, r + down, c + right, so_far + _DIAGONAL
+                at, r, c, so_far = at + one + other, r + down, c + right, so_far + DIAGONAL
                 if at == marks[0]:
                     count = offer(count, index, r, c, first, so_far)
                     break
@@ -166,7 +183,7 @@ def _explore(
                     far = jump(bit(heading, r, c))
                     if far:
                         end = r + far * _ROWS[_u(heading)], c + far * _COLUMNS[_u(heading)]
-                        count = offer(count, index, end[0], end[1], heading, so_far + far * _STRAIGHT)
+                        count = offer(count, index, end[0], end[1], heading, so_far + far * STRAIGHT)
 
     for heading in range(4):
         stops[marks[heading] >> 6] = unmarked[heading]
@@ -200,6 +217,7 @@ def _retrace(nodes: Nodes, last: int) -> tuple[NDArray[np.int64], float]:
 @njit(
     (
         types.uint64[:, ::1],
+        types.int32[:, :, ::1],
         types.uint32[:, ::1],
         types.uint32[::1],
         from_dtype(_NODE)[::1],
@@ -210,6 +228,7 @@ def _retrace(nodes: Nodes, last: int) -> tuple[NDArray[np.int64], float]:
 )
 def _search(
     bits: Words,
+    landmarks: NDArray[np.int32],
     best: NDArray[np.uint32],
     ring: NDArray[np.uint32],
     nodes: Nodes,
@@ -217,8 +236,8 @@ def _search(
     column: int,
     goal_row: int,
     goal_column: int,
-) -> tuple[NDArray[np.int64], float]:
-    """Jump point search over a ring of buckets: the cells (n, 2) and their length.
+) -> tuple[NDArray[np.int64], float, int]:
+    """Jump point search over a ring of buckets: the cells (n, 2), their length, and the count of nodes.
 
     The length is NaN if `nodes` is too short. `best` (H, W) holds each cell's best node, and is all 0 before
     and after: node 0 stands for none.
@@ -229,10 +248,11 @@ def _search(
     start["row"], start["column"], start["heading"] = row, column, _ANY_HEADING
     start["spent"] = start["parent"] = start["next"] = 0
     best[row, column] = 1
-    count = _explore(bits, best, ring, nodes, goal_row, goal_column)
+    count = _explore(bits, landmarks, best, ring, nodes, goal_row, goal_column)
     last = best[goal_row, goal_column]
     for index in range(1, count):
         best[_u(nodes[index]["row"]), _u(nodes[index]["column"])] = 0
     if count == len(nodes) or not last:
-        return np.empty((0, 2), dtype=np.int64), math.nan if count == len(nodes) else math.inf
-    return _retrace(nodes, last)
+        return np.empty((0, 2), dtype=np.int64), math.nan if count == len(nodes) else math.inf, count
+    cells, length = _retrace(nodes, last)
+    return cells, length, count

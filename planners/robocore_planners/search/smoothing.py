@@ -18,7 +18,6 @@ _LONGEST_CUT = 12.0
 """In cells: how far from a corner its rounding may begin."""
 _ROUNDINGS = 3
 _BLOCKED_PRICE = 1e6
-_LINE = "(float32[:, ::1], float64, float64, float64, float64)"
 
 
 def smooth_path(cost: Costs, cells: NDArray[np.integer], spacing: float = 1.0) -> Floats:
@@ -52,7 +51,8 @@ def _resample(cost: Costs, corners: Floats, spacing: float) -> Floats:
     return at(np.union1d(stations, along[1:-1][needed]))
 
 
-@njit("boolean" + _LINE, cache=True, nogil=True)
+# Like `_measure`, this is compiled into its callers: a signature would add a kernel to load at start-up.
+@njit(nogil=True)
 def _is_blocked(cost: Costs, x0: float, y0: float, x1: float, y1: float) -> bool:
     """Whether a line, widened by the margin, meets the border or a blocked cell of cost (H, W), by rows."""
     if y1 < y0:
@@ -81,7 +81,7 @@ def _blocked_chords(cost: Costs, points: Floats) -> NDArray[np.bool_]:
     return blocked
 
 
-@njit("UniTuple(float64, 3)" + _LINE, cache=True, nogil=True)
+@njit(nogil=True)
 def _measure(cost: Costs, x0: float, y0: float, x1: float, y1: float) -> tuple[float, float, float]:
     """A line's length, its price and its dearest cell, by an Amanatides-Woo walk over cost (H, W)."""
     dx, dy = x1 - x0, y1 - y0

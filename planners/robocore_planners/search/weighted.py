@@ -24,7 +24,7 @@ _TIE = 1 + 1e-12
 """Prices nearer than this ratio differ only by rounding."""
 _AT_START = 1.0
 """What counts as spent at the start, so that 0 can mean 'not reached' and fresh memory needs no filling."""
-_BUCKETS_A_CELL = 16
+_BUCKETS_A_CELL = 8
 _NEAR = 4096
 """So many keys have a bucket each. Later ones share 64, by the highest bit in which they differ from now."""
 _ENTRY = np.dtype(
