@@ -72,7 +72,8 @@ def run_batch(
             trouble = f" ({error})"
         else:
             trouble = ""
-        summary = summarise(job, results) | {"resumed": resumed, "wall_s": round(time.monotonic() - began, 2)}
+        summary = summarise(job, results)
+        summary.update(resumed=resumed, wall_s=round(time.monotonic() - began, 2))
         summary["reason"] += trouble
         if journal and out:
             if summary["outcome"] == "aborted":

@@ -1,5 +1,6 @@
 """What a batch has done so far: a heading that says which job it is, then a line of JSON for each run."""
 
+import codecs
 import fcntl
 import hashlib
 import json
@@ -45,7 +46,7 @@ class Journal:
         content = b"" if fresh else self._file.read()
         *lines, torn = content.split(b"\n")  # A line counts once its end is written.
         opening = json.dumps({"format": _FORMAT}).encode()[:-1]
-        if not opening.startswith(content[: len(opening)]):
+        if not opening.startswith(content.removeprefix(codecs.BOM_UTF8)[: len(opening)]):
             raise InputError("this is not a batch's journal: give another --out", self._place)
         if lines:
             self._compare(lines[0], heading)

@@ -26,7 +26,7 @@ def make_job(shared: Flags, seeds: str | None, worlds: list[str], vary: list[str
     _refuse_repeats((key for key, _ in varied), "--vary")
     job = Job(shared, find_worlds(worlds), dict(varied), [] if seeds is None else parse_seeds(seeds), timeout)
     _refuse_clashes(job)
-    count = math.prod(len(axis) or 1 for axis in (job.worlds, job.seeds, *job.varied.values()))
+    count = math.prod([len(job.worlds) or 1, len(job.seeds) or 1, *map(len, job.varied.values())])
     if count > MAX_RUNS:
         raise InputError(f"this makes {count:,} runs, and a batch takes at most {MAX_RUNS:,}")
     return job
