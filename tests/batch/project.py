@@ -24,7 +24,7 @@ async def misbehave(robot: Robot, how: str, diary: PathSetting) -> None:
         os.kill(os.getpid(), signal.SIGKILL)
     if how == "regicide":
         os.kill(os.getppid(), signal.SIGKILL)
-    if how == "stall" and os.environ.get("STALL_AT") == f"{robot.config.robot.limits.speed} {robot.config.seed}":
+    if os.environ.get("STALL_AT") == f"{robot.config.robot.limits.speed} {robot.config.seed}":
         Path(os.environ["STALL"]).write_text(str(os.getpid()))
         how = "hang"
     while how in ("hang", "regicide"):
@@ -42,7 +42,7 @@ BODY = "robot: {radius: 0.2}\ndevices: {base: {driver: sim.differential}}\n"
 CONFIG = """
 include: ../parts/body.yaml
 plugins: [own.py]
-behaviours: {{misbehave: {{how: stall, diary: {folder}/diary.txt}}}}
+behaviours: {{misbehave: {{how: well, diary: {folder}/diary.txt}}}}
 """
 JOB = (
     *("batch", "--config", "in/robot/config.yaml", "--plan", "in/go.plan", "--world", "in/it's a world"),

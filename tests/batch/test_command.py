@@ -5,6 +5,7 @@ import csv
 import io
 import json
 import os
+import shlex
 import signal
 import socket
 import subprocess
@@ -17,7 +18,7 @@ import pytest
 from robocore.batch import cluster
 from robocore.errors import InputError
 from tests.batch.project import JOB, until
-from tests.cli import COMMAND, PATIENCE, finish, started
+from tests.cli import COMMAND, finish, robocore, started
 
 POST, HALL = "in/it's a world/2 post.csv", "in/it's a world/10 hall.yaml"
 
@@ -52,12 +53,12 @@ def test_runs_share_neither_files_nor_memory(reference):
     assert {row["result.seen"] for row in rows(reference.csv) if row["result.seen"]} == {"as it was"}
 
 
-def test_a_failures_command_reproduces_it_in_a_shell(reference, project):
+def test_a_failures_command_reproduces_it(reference, project, monkeypatch):
     failure, row = reference.summary["failures"][1], rows(reference.csv)[1]
-    path = f"{Path(COMMAND).parent}:{os.environ['PATH']}"
-    shell = ["sh", "-c", failure["command"] + " --json"]
-    again = subprocess.run(shell, capture_output=True, env=os.environ | {"PATH": path}, timeout=PATIENCE)
-    summary = json.loads(again.stdout)
+    monkeypatch.setattr(sys, "path", [*sys.path])  # The plug-in's folder is added to it.
+    program, *arguments = shlex.split(failure["command"])
+    assert program == "robocore"
+    summary = robocore(*arguments, "--json").json
     assert summary["truth"]["collisions"] == failure["collisions"] == 1
     assert summary["truth"]["pose"] == [float(row[f"truth.{name}"]) for name in ("x", "y", "theta")]
     assert summary["time_s"] == float(row["time_s"])
@@ -93,6 +94,7 @@ def dask(folder, *arguments, **environment):
     command = [Path(COMMAND).with_name("dask"), *arguments, *loopback]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     environment = os.environ | environment | {"DASK_TEMPORARY_DIRECTORY": str(folder), "TMPDIR": str(folder)}
+    environment["DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED"] = "False"
     with subprocess.Popen(command, cwd=folder, env=environment, **quiet) as process:
         try:
             yield process

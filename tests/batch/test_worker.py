@@ -1,4 +1,5 @@
 import contextlib
+from unittest.mock import Mock
 
 import pytest
 
@@ -54,7 +55,7 @@ def test_the_inputs_are_all_that_is_read_and_no_more(worker, project):
 
 
 def test_a_bad_last_case_is_refused_before_any_run(worker, project, monkeypatch):
-    monkeypatch.setattr("robocore.batch.local.Worker", lambda: worker)
+    monkeypatch.setattr("robocore.batch.local.Worker", Mock(wraps=Worker, return_value=worker))
     monkeypatch.setattr(worker, "dismiss", lambda: None)
     monkeypatch.setattr(worker, "close", lambda: None)
     job = ("--config", project / "robot/config.yaml", "--do", "STRIDE()", "--vary", "rate_hz=20,-1")
