@@ -102,6 +102,7 @@ def cast_on_shapes(
     `capsules` (m, 5) are edges (radius 0) or discs (both ends alike). The rest describes a `Fan` of n beams.
     """
     cos, sin = math.cos(theta), math.sin(theta)
+    last_x = last_y = to_b = math.nan
     for index in range(len(capsules)):
         x0, y0 = capsules[index, 0] - x, capsules[index, 1] - y
         x1, y1 = capsules[index, 2] - x, capsules[index, 3] - y
@@ -118,13 +119,18 @@ def cast_on_shapes(
             width = 2 * math.asin(min(1.0, radius / math.sqrt(squared)))
             begin = math.atan2(ay, ax) - width / 2
         else:
-            width = math.atan2(abs(area), ax * bx + ay * by)
-            begin = math.atan2(ay, ax) if area > 0 else math.atan2(by, bx)
-        begin = (begin - _HAIR - first) % math.tau
+            # An edge mostly begins where the last ended, whose bearing is known.
+            from_a = to_b if ax == last_x and ay == last_y else math.atan2(ay, ax)
+            last_x, last_y, to_b = bx, by, math.atan2(by, bx)
+            turn = to_b - from_a - math.tau * np.rint((to_b - from_a) / math.tau)
+            begin, width = from_a if turn > 0 else to_b, abs(turn)
+        begin -= _HAIR + first
+        begin -= math.tau * np.floor(begin / math.tau)
         for low in (begin, begin - math.tau):
             last = min(len(ranges) - 1, math.floor((low + width + 2 * _HAIR) / step))
             for beam in range(max(0, math.ceil(low / step)), last + 1):
-                dx, dy = directions[beam, 0], directions[beam, 1]
+                at = np.uintp(beam)  # Spares the test for an index from the end.
+                dx, dy = directions[at, 0], directions[at, 1]
                 if radius > 0:
                     abreast = ax * dx + ay * dy
                     along = abreast - math.sqrt(max(0.0, radius * radius - squared + abreast * abreast))
@@ -132,4 +138,4 @@ def cast_on_shapes(
                     slant = dx * (by - ay) - dy * (bx - ax)
                     along = area / slant if abs(slant) > _HAIR else np.inf
                 if 0 <= along <= reach:
-                    ranges[beam] = min(ranges[beam], along)
+                    ranges[at] = min(ranges[at], along)
