@@ -2,7 +2,7 @@
 
     python benchmarks/demo.py
 
-Exits with status 1 below 50 times real time, or at 400 MB or more.
+Exits with status 1 below 150 times real time, or at 300 MB or more.
 """
 
 import json
@@ -41,7 +41,7 @@ def main() -> int:
     print(f"demo: {summaries[0]['time_s']:.1f} s of driving at {summaries[0]['loop']['rate_hz']:g} Hz")
     print(f"speed: {speed:.0f} times real time (median of {RUNS}; {speeds[0]:.0f} to {speeds[-1]:.0f})")
     print(f"memory: {peak:.0f} MB, {peak / floor:.2f} times its libraries alone; first run {first[1]:.0f} MB")
-    return 0 if speed >= 50 and peak < 400 else 1
+    return 0 if speed >= 150 and peak < 300 else 1
 
 
 if __name__ == "__main__":

@@ -53,6 +53,8 @@ class ControlLoop(asyncio.SelectorEventLoop):
     # asyncio's own, which its type stubs leave out.
     _ready: deque[asyncio.Handle]
     _stopping: bool
+    _debug: bool
+    _closed: bool
     _process_events: Callable[[Events], None]
 
     def __init__(self) -> None:
@@ -124,6 +126,15 @@ class ControlLoop(asyncio.SelectorEventLoop):
         future: asyncio.Future[None] = asyncio.Future(loop=self)
         self._add_timer(when, future)
         return future
+
+    def call_soon(  # type: ignore[override]
+        self, callback: Callable[..., object], *args: Any, context: Context | None = None
+    ) -> asyncio.Handle:
+        """Every wake-up comes by here, so asyncio's checks are left to its debug mode."""
+        if self._debug or self._closed:
+            return super().call_soon(callback, *args, context=context)
+        self._ready.append(handle := asyncio.Handle(callback, args, self, context))
+        return handle
 
     def call_at(  # type: ignore[override]
         self, when: float, callback: Callable[..., object], *args: Any, context: Context | None = None

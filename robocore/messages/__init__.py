@@ -71,10 +71,12 @@ class Ranges:
     def points(self) -> Floats:
         """What was hit (n, 2), in the `base` frame. Something too near to measure stands at `range_min`."""
         starts, directions = self.beams()
-        hit = self.ranges < np.inf
-        reach = np.maximum(self.ranges[hit], self.range_min)
-        packed = starts.view(np.complex128)[:, 0][hit] + reach * directions.view(np.complex128)[:, 0][hit]
-        return packed.view(np.float64).reshape(-1, 2)
+        (hit,) = (self.ranges < np.inf).nonzero()
+        points = directions.take(hit, 0)
+        packed = points.view(np.complex128).ravel()  # One number a point is quicker to scale than a row.
+        packed *= np.maximum(self.ranges.take(hit), self.range_min)
+        points += starts.take(hit, 0)
+        return points
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,14 +63,16 @@ def free_time(
     `margin`; one that is that near already, by coming any nearer, so that the robot can back away.
     """
     speed = math.hypot(vx, vy)
-    steps = max(1, math.ceil((speed + abs(omega) * outer_radius) * horizon / _STEP))
+    travel = (speed + abs(omega) * outer_radius) * horizon
+    steps = max(1, math.ceil(travel / _STEP))
     reach = outer_radius + speed * horizon + margin
     near, limits, count = np.empty(len(points), np.int64), np.empty(len(points)), 0
     for index in range(len(points)):
         if points[index, 0] ** 2 + points[index, 1] ** 2 <= reach**2:
-            near[count] = index
-            limits[count] = min(margin, _gap(points[index, 0], points[index, 1], vertices, radius) - 1e-9)
-            count += 1
+            gap = _gap(points[index, 0], points[index, 1], vertices, radius) - 1e-9
+            if gap <= margin + travel:  # No part of the outline moves further than that.
+                near[count], limits[count] = index, min(margin, gap)
+                count += 1
     for step in range(1, steps + 1 if count else 0):
         seconds = horizon * step / steps
         half = omega * seconds / 2

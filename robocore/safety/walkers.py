@@ -59,8 +59,10 @@ def _in_free_space(
             continue
         dx, dy = points[index, 0] - x, points[index, 1] - y
         distance = math.sqrt(dx * dx + dy * dy)
-        turn = (math.atan2(dy, dx) - theta - first) * math.copysign(1.0, step) % math.tau
-        beam = round(turn / abs(step))
+        turn = (math.atan2(dy, dx) - theta - first) * math.copysign(1.0, step)
+        beam = int(np.rint((turn - math.tau * np.floor(turn / math.tau)) / abs(step)))
+        if 0 <= beam < len(ranges) and ranges[beam] <= distance + _SEEN_THROUGH:
+            continue  # As for nearly all, so the beams beside it need no look.
         # Beams to either side too: odometry is not exact, and a wall seen edge-on must not seem to move.
         spread = math.ceil((0.015 + 0.03 / max(distance, 0.05)) / abs(step))
         if not all_round and (beam - spread < 0 or beam + spread >= len(ranges)):

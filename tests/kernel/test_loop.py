@@ -197,3 +197,14 @@ def test_the_statistics_give_the_99th_percentile():
         stats.begin(lateness)
         stats.overruns += lateness > 0.05
     assert stats.summary() == {"rate_hz": 20, "ticks": 100, "late_p99_ms": 4.0, "overruns": 1}
+
+
+@virtual
+async def test_a_moment_is_reached_in_its_turn_among_timers_unless_nobody_waits():
+    loop, order = control_loop(), []
+    loop.call_at(1.0, order.append, "before")
+    loop.reached(1.0).add_done_callback(lambda _: order.append(loop.time()))
+    loop.reached(1.0).cancel()
+    loop.call_at(1.0, order.append, "after")
+    await loop.reached(2.0)
+    assert order == ["before", 1.0, "after"]

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from robocore.errors import InputError
 from robocore.geometry import ORIGIN, Grid, Pose
@@ -106,3 +107,12 @@ def test_keep_out_zones_are_solid_in_a_copy():
     grid = empty()
     assert with_keep_out(grid, [box(1, 1, 1.5, 1.2)]).solid().sum() == 10
     assert not grid.cells.any()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (70, 131), (131, 70)])
+@pytest.mark.parametrize("share", [0, 0.002, 0.05, 0.6, 1])
+def test_clearance_is_that_of_scipys_distance_transform(shape, share):
+    solid = np.random.default_rng(0).random(shape) < share
+    cells_away = ndimage.distance_transform_edt(np.pad(~solid, 1))[1:-1, 1:-1]
+    expected = (np.maximum(cells_away - 0.5, 0) * 0.05).astype(np.float32)
+    np.testing.assert_array_equal(clearance_map(Grid((100 * solid).astype(np.int8), 0.05)), expected)

@@ -12,7 +12,7 @@ from robocore_missions.navigation.follower import Course
 from robocore_missions.navigation.navigator import Navigator, jumps
 from robocore_missions.navigation.sightings import Sightings
 from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way, with_obstacles
-from robocore_planners.steering.tracking import RouteTracker
+from robocore_planners.steering.tracking import RouteTracker, room_among
 
 _RETRY_EVERY = 1.0
 _MAX_OFFSET, _STRETCH = 0.7, 1.5
@@ -162,11 +162,9 @@ class Router:
             if (self.terrain.room_at(route.points[route.index :]) < wanted).any():
                 return "the map has something new near the route"
         ahead = slice(route.index, route.index_ahead(self._settings.sensing_range) + 1)
-        obstacles = self._sighted.view(np.complex128)[:, 0]
-        reach = self._settings.sensing_range + inflation.comfort
-        obstacles = obstacles[np.abs(obstacles - complex(*self._robot.pose.point)) < reach]
-        if not len(obstacles):
+        if not len(self._sighted):
             return ""
-        room = np.abs(route.points[ahead].view(np.complex128) - obstacles).min(axis=1)
+        reach = self._settings.sensing_range + inflation.comfort
+        room = room_among(route.points[ahead], self._sighted, *self._robot.pose.point, reach)
         wanted = np.minimum(self._room[ahead] - _NOTICEABLE, (inflation.tight + inflation.comfort) / 2)
         return "something new is near the route" if (room < wanted).any() else ""

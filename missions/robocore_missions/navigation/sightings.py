@@ -16,6 +16,7 @@ _EXPLAINED = 0.08
 """A reading this near a mapped wall is that wall. Otherwise noise would thicken walls and close doors."""
 _MAX_SONAR_ARC = 0.6
 """Metres. An echo from where the cone is wider than this says too little about its place."""
+_NO_CELLS = np.empty((0, 2), np.int64)
 
 
 class Sightings:
@@ -23,6 +24,8 @@ class Sightings:
         self._robot, self._terrain, self._range = robot, terrain, sensing_range
         grid = terrain.grid
         self._seen = OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
+        self._unexplained, self._sifted = _NO_CELLS, 0
+        """Of the first so many cells that were ever seen occupied, those that are no mapped wall."""
         self._felt: list[Point] = []
         self._jumps = 0
 
@@ -33,9 +36,13 @@ class Sightings:
         return looking + [robot.spawn(self._feel(device)) for device in robot.board.devices(BUMPER)]
 
     def cells(self) -> Cells:
-        seen = self._seen.occupied_cells()
-        new = seen[self._terrain.clearance[seen[:, 0], seen[:, 1]] > _EXPLAINED]
-        grid = self._terrain.grid
+        # Each cell is held against the map once, or this would slow down with every wall that is passed.
+        fresh = self._seen.ever_occupied(self._sifted)
+        self._sifted += len(fresh)
+        fresh = fresh.compress(self._terrain.clearance[fresh[:, 0], fresh[:, 1]] > _EXPLAINED, 0)
+        if len(fresh):
+            self._unexplained = np.concatenate([self._unexplained, fresh])
+        new, grid = self._seen.still_occupied(self._unexplained), self._terrain.grid
         felt = [grid.cell(point) for point in self._felt if grid.contains(point)]
         return np.concatenate([new, felt]) if felt else new
 
@@ -51,11 +58,13 @@ class Sightings:
         points, grid = self._terrain.grid.centres(self._seen.occupied_cells()), terrain.grid
         points = points[terrain.room_at(points) > _EXPLAINED]
         self._terrain, self._seen = terrain, OccupancyGrid(grid.cells.shape, grid.resolution, grid.origin)
+        self._unexplained, self._sifted = _NO_CELLS, 0
         for _ in range(2):  # Two hits, by beams of no length, make a cell occupied.
             self._seen.integrate(Pose(), points, np.ones_like(points), np.zeros(len(points)), 1.0)
 
     def forget(self) -> None:
         self._seen.clear()
+        self._unexplained, self._sifted = _NO_CELLS, 0
         self._felt.clear()
 
     async def _look(self, key: Key[Ranges]) -> None:

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point
+from robocore_missions.navigation.sheets import Sheets
 from robocore_planners.grids.clearance import clearance_map, stamp_obstacles
-from robocore_planners.grids.costmap import Inflation, cost_map, with_keep_out
+from robocore_planners.grids.costmap import Inflation, with_keep_out
 from robocore_planners.grids.raster import refined
 from robocore_planners.search.astar import astar
 from robocore_planners.search.smoothing import smooth_path
@@ -65,12 +67,17 @@ class Terrain:
     named: NDArray[np.bool_] | None = None
     """The cells that are solid only because a mission named an obstacle there."""
 
+    @cached_property
+    def sheets(self) -> Sheets:
+        return Sheets(self.grid, self.clearance, self.inflation)
+
     def room_at(self, points: Floats) -> Floats:
         return _room_at(self.grid, self.clearance, points)
 
     def walls_near(self, point: Point, reach: float) -> Floats:
         """The middles (n, 2) of the solid cells around a point."""
-        if self.grid.contains(point) and self.clearance[self.grid.cell(point)] > reach:
+        (row, column), (height, width) = self.grid.cell(point), self.clearance.shape
+        if 0 <= row < height and 0 <= column < width and self.clearance.item(row, column) > reach:
             return np.empty((0, 2))
         window = self.window(point, reach)
         corner = window[0].start, window[1].start
@@ -124,14 +131,25 @@ def find_way(
 def _find_way(
     terrain: Terrain, obstacles: Cells, start: Point, goal: Goal, sideways: bool, detour: float
 ) -> Way | NoWay:
-    grid, inflation, clearance = terrain.grid, terrain.inflation, terrain.clearance
     if refusal := _refusal(terrain, "the goal", goal.point) or _refusal(
         terrain, "the robot's position", start
     ):
         return NoWay(refusal)
-    if len(obstacles):
-        clearance = clearance.copy()
-        stamp_obstacles(clearance, obstacles, grid.resolution, inflation.comfort)
+    with terrain.sheets.lent(obstacles, terrain.window(start, terrain.inflation.tight)) as (clearance, cost):
+        return _way_over(terrain, clearance, cost, obstacles, start, goal, sideways, detour)
+
+
+def _way_over(
+    terrain: Terrain,
+    clearance: Clearance,
+    cost: Clearance,
+    obstacles: Cells,
+    start: Point,
+    goal: Goal,
+    sideways: bool,
+    detour: float,
+) -> Way | NoWay:
+    grid, inflation = terrain.grid, terrain.inflation
     end = _roomiest(terrain, clearance, goal)
     if clearance[grid.cell(end)] < inflation.lethal - 1e-6:
         by = (
@@ -141,7 +159,6 @@ def _find_way(
         )
         return NoWay(f"the goal {goal} is occupied: {by}")
 
-    cost = cost_map(clearance, inflation, grid.cells)
     _open_escape(terrain, cost, clearance, start)
     tail = _run_in(terrain, clearance, start, end, goal.heading)
     if sideways and (can_turn := np.flatnonzero(_room_at(grid, clearance, tail) >= inflation.tight)).size:
@@ -170,7 +187,7 @@ def _search(
     ends = terrain.grid.cell(start), terrain.grid.cell(end)
     if terrain.unseen is None:
         return cost, astar(cost, *ends)
-    cost[terrain.clearance < terrain.inflation.tight] += SQUEEZE_COST
+    cost = np.where(terrain.clearance < terrain.inflation.tight, cost + np.float32(SQUEEZE_COST), cost)
     known = np.where(terrain.unseen, np.float32(np.inf), cost)
     for point in (start, end):
         window = terrain.window(point, terrain.inflation.tight)
@@ -226,6 +243,8 @@ def _room_at(grid: Grid, clearance: Clearance, points: Floats) -> Floats:
 
 def _roomiest(terrain: Terrain, clearance: Clearance, goal: Goal) -> Point:
     """The goal itself if the robot can turn there; else the nearest point within its slack that is best."""
+    if clearance.item(terrain.grid.cell(goal.point)) >= terrain.inflation.tight + 0.05:
+        return goal.point
     turns = np.exp(1j * np.linspace(0, math.tau, 16, endpoint=False))
     offsets = np.append(0, np.outer(np.linspace(0.25, 1, 4) * goal.slack, turns))
     candidates = np.column_stack([offsets.real, offsets.imag]) + goal.point

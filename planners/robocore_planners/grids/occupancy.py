@@ -37,19 +37,23 @@ class OccupancyGrid:
         """
         if not (starts.shape == directions.shape == (len(ranges), 2)):
             raise ValueError("each range needs one start and one direction")
-        beams = np.empty((5, len(ranges)))
-        beams[:2], beams[2:4], beams[4] = starts.T, directions.T, ranges
         x, y, theta = self.origin.relative(pose)
-        segments = _segments(beams, x, y, theta, range_max, self.resolution, *self.shape)
+        beams = _packed(starts), _packed(directions), _packed(ranges)
+        segments = _segments(*beams, x, y, theta, range_max, self.resolution, *self.shape)
         self._count = _update(self._odds, self._listed, self._list, self._count, segments)
+
+    def ever_occupied(self, skip: int = 0) -> NDArray[np.int64]:
+        """(n, 2) rows and columns, in the order in which they were first found, less the first `skip`."""
+        return self._list[skip : self._count].astype(np.int64)
+
+    def still_occupied(self, cells: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Those of cells (n, 2) on the grid that are occupied now."""
+        still: NDArray[np.int64] = cells.compress(self._odds[cells[:, 0], cells[:, 1]] >= _OCCUPIED_FROM, 0)
+        return still
 
     def occupied_cells(self) -> NDArray[np.int64]:
         """(n, 2) rows and columns, in the order in which they were first found."""
-        cells = self._list[: self._count].astype(np.int64)
-        still: NDArray[np.int64] = cells.compress(
-            self._odds[cells[:, 0], cells[:, 1]] >= _OCCUPIED_FROM, axis=0
-        )
-        return still
+        return self.still_occupied(self.ever_occupied())
 
     def occupied(self, rows: NDArray[np.integer], columns: NDArray[np.integer]) -> NDArray[np.bool_]:
         """Whether each of these cells is occupied. One that is off the grid is not."""
@@ -70,6 +74,14 @@ class OccupancyGrid:
         self._count = 0
 
 
+def _packed(values: Floats) -> Floats:
+    return (
+        np.ascontiguousarray(values, np.float64)
+        if values.flags.writeable
+        else np.array(values, np.float64, order="C")
+    )
+
+
 @njit("UniTuple(float64, 2)(float64, float64, int64)", cache=True, nogil=True)
 def _inside(start: float, direction: float, size: int) -> tuple[float, float]:
     """The stretch of a ray over which one coordinate is on the grid."""
@@ -80,12 +92,14 @@ def _inside(start: float, direction: float, size: int) -> tuple[float, float]:
 
 
 @njit(
-    "float64[:, ::1](float64[:, ::1], float64, float64, float64, float64, float64, int64, int64)",
+    "f8[:, ::1](f8[:, ::1], f8[:, ::1], f8[::1], f8, f8, f8, f8, f8, i8, i8)",
     cache=True,
     nogil=True,
 )
 def _segments(
-    beams: Floats,
+    starts: Floats,
+    directions: Floats,
+    ranges: Floats,
     x: float,
     y: float,
     theta: float,
@@ -94,20 +108,23 @@ def _segments(
     height: int,
     width: int,
 ) -> Floats:
-    """Beams (5, n) clipped to the grid by slabs, as (m, 5) in cells: x0, y0, x1, y1, and 1 for a hit."""
+    """n beams clipped to the grid by slabs, as (m, 5) in cells: x0, y0, x1, y1, and 1 for a hit."""
     cos, sin = math.cos(theta), math.sin(theta)
-    segments = np.empty((beams.shape[1], 5))
+    segments = np.empty((len(ranges), 5))
     count = 0
-    for i in range(beams.shape[1]):
-        x0 = (x + cos * beams[0, i] - sin * beams[1, i]) / resolution
-        y0 = (y + sin * beams[0, i] + cos * beams[1, i]) / resolution
-        dx, dy = cos * beams[2, i] - sin * beams[3, i], sin * beams[2, i] + cos * beams[3, i]
-        reading = beams[4, i]
+    for i in range(len(ranges)):
+        x0 = (x + cos * starts[i, 0] - sin * starts[i, 1]) / resolution
+        y0 = (y + sin * starts[i, 0] + cos * starts[i, 1]) / resolution
+        dx = cos * directions[i, 0] - sin * directions[i, 1]
+        dy = sin * directions[i, 0] + cos * directions[i, 1]
+        reading = ranges[i]
         if not (reading >= 0 and math.isfinite(x0 + y0 + dx + dy)):
             continue
         length = min(reading, range_max) / resolution + (_NUDGE if reading <= range_max else -_NUDGE)
-        across, along = _inside(x0, dx, width), _inside(y0, dy, height)
-        enters, leaves = max(0.0, across[0], along[0]), min(length, across[1], along[1])
+        enters, leaves, x1, y1 = 0.0, length, x0 + dx * length, y0 + dy * length
+        if not (min(x0, x1, y0, y1) > 0 and max(x0, x1) < width and max(y0, y1) < height):
+            across, along = _inside(x0, dx, width), _inside(y0, dy, height)
+            enters, leaves = max(0.0, across[0], along[0]), min(length, across[1], along[1])
         if enters < leaves < math.inf:
             for k, distance in ((0, enters), (2, leaves)):
                 segments[count, k] = min(max(x0 + dx * distance, 0.0), width - _NUDGE)

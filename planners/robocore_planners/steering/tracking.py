@@ -53,6 +53,21 @@ def pursue(bearing: float, distance: float, speed: float, turn_rate: float) -> T
     return twist.scaled(turn_rate / abs(turn)) if abs(turn) > turn_rate else twist
 
 
+@njit("f8[::1](f8[:, ::1], f8[:, ::1], f8, f8, f8)", cache=True, nogil=True)
+def room_among(points: Floats, obstacles: Floats, x: float, y: float, reach: float) -> Floats:
+    """From each of points (n, 2) to the nearest of obstacles (m, 2) within reach of (x, y): all pairs."""
+    room = np.empty(len(points))
+    room[:] = math.inf
+    for other in range(len(obstacles)):
+        u, v = obstacles[other, 0], obstacles[other, 1]
+        if (u - x) ** 2 + (v - y) ** 2 < reach**2:
+            for index in range(len(points)):
+                room[index] = min(room[index], (points[index, 0] - u) ** 2 + (points[index, 1] - v) ** 2)
+    for index in range(len(points)):
+        room[index] = math.sqrt(room[index])
+    return room
+
+
 @njit("Tuple((i8, f8))(f8[:, ::1], f8[::1], i8, f8, f8)", cache=True, nogil=True)
 def _nearest(points: Floats, along: Floats, first: int, x: float, y: float) -> tuple[int, float]:
     """The nearest of points (n, 2) from `first` to a little further on, and its distance."""
