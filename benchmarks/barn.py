@@ -42,7 +42,7 @@ class Result(NamedTuple):
 
 
 def judge(truth: Floats, collided: bool, optimal: float, reason: str = "") -> Result:
-    """`truth` (n, 4) is t, x, y and theta. A collision fails a run even after the goal, unlike in the challenge."""
+    """`truth` (n, 4) is t, x, y and theta. Unlike in the challenge, a collision after the goal counts too."""
     started = truth[np.hypot(*(truth[:, 1:3] - START).T) >= STARTED_BEYOND, 0]
     arrived = truth[np.hypot(*(truth[:, 1:3] - GOAL).T) <= ARRIVED_WITHIN, 0]
     if collided or not len(arrived) or (seconds := float(arrived[0] - started[0])) >= TIME_LIMIT:
@@ -70,13 +70,14 @@ def mirror(world: Path, folder: Path) -> Path:
 
 
 def report(follower: str, results: dict[str, Result], processor: float) -> bool:
-    """Print a row, and under it the runs that fell short of the full score. Gives whether the target is met."""
+    """Print a row, and the runs that fell short. Gives whether the target is met."""
     times = [each.seconds for each in results.values() if each.seconds is not None]
     collisions = sum(each.collided for each in results.values())
     success, score = len(times) / len(results), float(np.mean([each.score for each in results.values()]))
+    mean, worst = np.mean(times or np.nan), max(times, default=np.nan)
     print(
         f"{follower:8} {len(results):6} {success:7.0%} {collisions:10} {score:6.3f}"
-        f" {np.mean(times or np.nan):7.1f} {max(times, default=np.nan):8.1f} {processor / len(results):12.2f}",
+        f" {mean:7.1f} {worst:8.1f} {processor / len(results):12.2f}",
         flush=True,
     )
     for name, each in results.items():

@@ -24,7 +24,7 @@ class VfhSettings(Settings):
 
 
 class MppiSettings(Settings):
-    samples: Annotated[int, Field(ge=1, le=10_000)] = 150
+    samples: Annotated[int, Field(ge=1, le=10_000)] = 80
     """How many random sequences of commands are tried at each tick."""
     horizon: Annotated[float, Field(ge=0.5, le=10)] = 1.8
     """How many seconds each lasts, but at least one and a half times what braking takes."""

@@ -13,7 +13,7 @@ _KNOTS = 5
 _NOISE = 0.02, 0.5
 """The least and the most, as shares of the limits: fine for a gap, and coarse for another way round."""
 _TEMPERATURE, _NEGLIGIBLE = 0.02, 6
-"""Seconds of cost by which a sample's weight falls to 1/e, and after how many such falls it counts as none."""
+"""Seconds of cost by which a sample's weight falls to 1/e, and the falls after which it is none."""
 _GUIDES = [(share, lead) for share in (1.0, 0.7, 0.45, 0.2) for lead in (0.6, 1.2, 2.2)] + [(-0.3, 1.0)]
 """Shares of top speed, and multiples of the task's lead."""
 
@@ -29,8 +29,14 @@ class Mppi:
         limits = model.speed, model.speed * model.sideways / 2, model.turn_rate
         self._scales = np.geomspace(*_NOISE, samples)[:, None, None] * limits
         self._guides = np.array(_GUIDES) * (model.speed, 1.0)
-        self.plan: Floats = np.zeros((len(self._times), 3))
+        self._plan: Floats = np.zeros((len(self._times), 3))
         """The commands (steps, 3) that were last chosen."""
+
+    @property
+    def travel(self) -> float:
+        """About how many metres the plan moves the outline."""
+        forward, leftward, turn = np.abs(self._plan.sum(axis=0) * STEP).tolist()
+        return math.hypot(forward, leftward) + float(turn) * self._model.size
 
     def steer(self, task: Task, nearby: Nearby, state: Floats, elapsed: float) -> Twist | None:
         """Improve on the plan of `elapsed` seconds ago. None if even braking will touch something.
@@ -38,7 +44,7 @@ class Mppi:
         `state` is as for `roll_out`.
         """
         model, guides, spread = self._model, self._guides, _NEGLIGIBLE * _TEMPERATURE
-        plan = np.column_stack([np.interp(self._times + elapsed, self._times, each) for each in self.plan.T])
+        plan = np.column_stack([np.interp(self._times + elapsed, self._times, each) for each in self._plan.T])
         noise = self._joins @ (self._random.standard_normal((len(self._scales), _KNOTS, 3)) * self._scales)
         # The guides' places, braking, the plan at its own pace and slower, and then the samples.
         paces = np.array([0.0] * (len(guides) + 1) + [1.0, 0.8, 0.5])
@@ -46,9 +52,10 @@ class Mppi:
         costs = roll_out(model, task, nearby, state, commands, guides, spread)
 
         best = costs.argmin()
-        weights = np.exp((costs[best] - costs) / _TEMPERATURE) * (costs < costs[best] + spread)
-        blend = (commands * (weights / weights.sum())[:, None, None]).sum(axis=0, keepdims=True)
+        good = costs < costs[best] + spread
+        weights = np.exp((costs[best] - costs[good]) / _TEMPERATURE)
+        blend = (commands[good] * (weights / weights.sum())[:, None, None]).sum(axis=0, keepdims=True)
         # The mean of two good ways round a post leads into it, so the blend has to prove itself.
         (cost,) = roll_out(model, task, nearby, state, blend, guides[:0], spread)
-        self.plan = blend[0] if cost < costs[best] + _TEMPERATURE else commands[best]
-        return Twist(*self.plan[0].tolist()) if costs[best] < CRASH else None
+        self._plan = blend[0] if cost < costs[best] + _TEMPERATURE else commands[best]
+        return Twist(*self._plan[0].tolist()) if costs[best] < CRASH else None

@@ -48,10 +48,10 @@ class Gauge:
         self._gaps = (np.where(abs(winding) > math.pi, -nearest, nearest) - outline.radius).astype(np.float32)
 
     def arrange(self, points: Floats, reach: float, margin: float) -> Nearby:
-        """For poses within `reach` of the robot. Points (n, 3) are x, y and give; of close ones the first counts.
+        """For poses within `reach`. Points (n, 3) are x, y and give; of close ones the first counts.
 
-        A point's give is added to its gap. One that is within `margin` already gets enough to be just outside
-        it, so that the robot may leave it but not come nearer.
+        A point's give is added to its gap. One that is about within `margin` already gets enough to be
+        outside it, or no move would be allowed, even away from it.
         """
         bucket = self._size / _BUCKETS
         across = 2 * math.ceil(reach / bucket)
@@ -59,23 +59,27 @@ class Gauge:
         kept = _thin(np.ascontiguousarray(points, np.float64), reach + felt, self._size / _KEPT)
         cells = np.floor(kept[:, :2] * self._per_metre + len(self._gaps) / 2).astype(np.int64)
         gaps = self._gaps[tuple(cells.clip(0, len(self._gaps) - 1).T)]
-        kept[:, 2] = np.maximum(kept[:, 2], margin + 1e-4 - gaps)
+        kept[:, 2] = np.maximum(kept[:, 2], margin - np.minimum(gaps / 2, gaps - 1 / self._per_metre))
         sorted_points, firsts = _sort(kept, across, bucket, felt)
         return Nearby(self._gaps, self._per_metre, sorted_points, firsts, across, 1 / bucket, self._room)
 
 
 @njit("f8[:, ::1](f8[:, ::1], f8, f8)", cache=True, nogil=True)
 def _thin(points: Floats, reach: float, spacing: float) -> Floats:
-    """Of points (n, 3) within reach, the first in each cell of a grid."""
+    """Of points (n, 3) within reach, the first in each cell of a grid, if none is within its give."""
     across = int(2 * reach / spacing) + 1
     taken, kept, count = np.zeros((across, across), np.bool_), np.empty_like(points), 0
     for index in range(len(points)):
-        x, y = points[index, 0], points[index, 1]
+        x, y, give = points[index, 0], points[index, 1], points[index, 2]
         if x * x + y * y < reach * reach:
-            i, j = int((x + reach) / spacing), int((y + reach) / spacing)
-            if not taken[i, j]:
+            i, j, span = int((x + reach) / spacing), int((y + reach) / spacing), int(give / spacing)
+            crowded = False
+            for row in range(max(i - span, 0), min(i + span + 1, across)):
+                for column in range(max(j - span, 0), min(j + span + 1, across)):
+                    crowded |= taken[row, column]
+            if not crowded:
                 taken[i, j] = True
-                kept[count, 0], kept[count, 1], kept[count, 2] = x, y, points[index, 2]
+                kept[count, 0], kept[count, 1], kept[count, 2] = x, y, give
                 count += 1
     return kept[:count]
 
@@ -85,19 +89,24 @@ def _sort(
     points: Floats, across: int, bucket: float, felt: float
 ) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
     """A counting sort of points (n, 3) into every bucket that has a place within `felt` of them."""
-    ends, span = np.zeros(across * across + 1, np.int64), felt / bucket
-    listed = np.empty((0, 3), np.float32)
-    for filling in (False, True):
-        for index in range(len(points)):
-            x, y = points[index, 0] / bucket + across / 2, points[index, 1] / bucket + across / 2
-            for i in range(max(math.floor(x - span), 0), min(math.floor(x + span) + 1, across)):
-                half = math.sqrt(max(span**2 - max(abs(i + 0.5 - x) - 0.5, 0.0) ** 2, 0.0))
-                for j in range(max(math.floor(y - half), 0), min(math.floor(y + half) + 1, across)):
-                    ends[i * across + j] += -1 if filling else 1
-                    if filling:
-                        for column in range(3):
-                            listed[ends[i * across + j], column] = points[index, column]
-        if not filling:
-            ends = ends.cumsum()
-            listed = np.empty((ends[-1], 3), np.float32)
+    counts, span = np.zeros(across * across + 1, np.int64), felt / bucket
+    runs, found = np.empty((len(points) * (int(2 * span) + 2), 3), np.uint64), 0
+    for index in range(len(points)):
+        x, y = points[index, 0] / bucket + across / 2, points[index, 1] / bucket + across / 2
+        for i in range(max(math.floor(x - span), 0), min(math.floor(x + span) + 1, across)):
+            half = math.sqrt(max(span**2 - max(abs(i + 0.5 - x) - 0.5, 0.0) ** 2, 0.0))
+            first, last = max(math.floor(y - half), 0), min(math.floor(y + half) + 1, across)
+            if first < last:
+                runs[found, 0], runs[found, 1], runs[found, 2] = index, i * across + first, i * across + last
+                counts[i * across + first] += 1
+                counts[i * across + last] -= 1
+                found += 1
+    ends = counts.cumsum().cumsum()
+    listed = np.empty((ends[-1], 3), np.float32)
+    for run in range(found):
+        x, y, give = points[runs[run, 0], 0], points[runs[run, 0], 1], points[runs[run, 0], 2]
+        for each in range(runs[run, 1], runs[run, 2]):
+            ends[each] -= 1
+            slot = np.uint64(ends[each])
+            listed[slot, 0], listed[slot, 1], listed[slot, 2] = x, y, give
     return listed, ends

@@ -16,7 +16,7 @@ STEP = 0.1
 """Seconds for which each command of a sequence is held."""
 CRASH = 100.0
 """The cost of each step that is lost by coming within the margin of something."""
-_FACING, _CLOSENESS, _JERK, _OVERRULED = 0.6, 1.0, 0.03, 6.0
+_FACING, _CLOSENESS, _JERK, _OVERRULED, _CRAMPED = 0.6, 1.0, 0.03, 6.0, 0.5
 _GUARDED_STEPS = 6
 _CREEP = 0.08
 """m/s at the outline, at which the guard's margin does not hold."""
@@ -163,7 +163,7 @@ def roll_out(
     """The costs (k,) of command sequences (k, steps, 3), which are cut in place to what the gate would send.
 
     `state` (3, 3) is the pose and the twist when a new command takes effect, and the gate's last command.
-    The first sequences are written here, by pursuit with `guides` (g, 2): a speed, and a multiple of the lead.
+    The first sequences are written here, by pursuit with `guides` (g, 2): a speed and a multiple of the lead.
     A sequence is given up once it costs `spread` more than the best so far.
     """
     route, speeds, steps, last = task.route, task.speeds, commands.shape[1], len(task.route) - 1
@@ -215,6 +215,7 @@ def roll_out(
                 (_length(mean[0], mean[1]) + abs(mean[2]) * model.size) / model.speed,
             )
             cost += STEP * _CLOSENESS * (1 - gap / nearby.room) ** 2 * pace * (1 + pace)
+            cost += STEP * _CRAMPED * max(0.0, 1 - gap / model.guard_margin)
             if gap < model.margin:
                 cost += CRASH * (steps - step + pace)
                 commands[k, step + 1 :] = 0.0
