@@ -23,8 +23,9 @@ _RANGE, _FAR, _FAR_SPREAD = 4.0, 0.16, 0.06
 _STRONGEST = 6.0
 _CERTAIN, _SETTLED, _DOUBTED = 12.0, 7.0, 2.0
 """Log odds. They are bounded, so that a few readings can overturn any belief."""
-_GLIMPSED, _PLAIN_WITHIN = 4.0, 2.0
-"""A wall that is far off or seen end on could be its neighbour, so its odds go no higher than this."""
+_GLIMPSED, _PLAIN_WITHIN = 4.0, 1.6
+"""A wall that is far off or seen end on could be its neighbour, so its odds go no higher than this.
+Along a corridor the cone's edges meet both sides at 1.8, and cannot tell which is there."""
 _MOST_AT_ONCE, _MOST_AGAINST, _OUTLIERS = 3.0, 1.0, 0.002
 """A reading that contradicts a settled border counts for less, since the pose is more likely to be wrong."""
 _VAGUE = 0.04**2

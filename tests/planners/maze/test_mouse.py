@@ -23,6 +23,10 @@ def test_it_maps_a_random_maze(seed, options):
     assert faults(*drive(random_maze(seed, 6, 5), seed, **options)) == []
 
 
+def test_a_wall_is_not_taken_for_its_neighbour():
+    assert faults(*drive(random_maze(10015), 10015)) == []
+
+
 def test_it_maps_a_single_cell():
     assert faults(*drive(maze_of(1, 1, [(1, 1)]), 0)) == []
 
