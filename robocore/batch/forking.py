@@ -20,6 +20,7 @@ from pathlib import Path
 from robocore.batch.messages import Inputs, Order, Result
 from robocore.batch.trial import carry_out
 from robocore.batch.worker import cause_of_death
+from robocore.plugins import Plugins
 
 _SAFE_TO_FORK = ("robocore", "numpy", "numba", "scipy", "PIL")
 """Others' modules may start threads, which a fork would lose, so each run imports them itself."""
@@ -28,6 +29,8 @@ _PR_SET_PDEATHSIG = 1
 
 def serve(descriptor: int) -> None:
     """Answer orders until the batch hangs up or dies."""
+    # Every batch needs these. What else a run imports is learnt from the first fork that does so.
+    _import(Plugins().services.installed[name].module for name in ("sim", "control"))
     with Connection(descriptor) as batch, contextlib.suppress(EOFError, ConnectionError):
         while True:
             order: Order = batch.recv()

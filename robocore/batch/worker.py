@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from robocore.batch.messages import Inputs, Order, Result
 
@@ -19,7 +20,7 @@ class Worker:
     """For one thread at a time, though any may `dismiss` it. It ends when this process does, however."""
 
     def __init__(self) -> None:
-        self._dismissed = False
+        self._dismissed, self._folder = False, Path.cwd()
         self._start()
 
     def _start(self) -> None:
@@ -28,6 +29,7 @@ class Worker:
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _PROGRAM.format(descriptor=theirs.fileno())],
+                cwd=self._folder,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],

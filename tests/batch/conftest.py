@@ -1,8 +1,10 @@
+import contextlib
 from typing import NamedTuple
 
 import pytest
 
-from tests.batch.project import JOB, make_project
+from robocore.batch.worker import Worker
+from tests.batch.project import JOB, lend, make_project
 from tests.cli import robocore
 
 
@@ -12,12 +14,27 @@ class Reference(NamedTuple):
 
 
 @pytest.fixture(scope="session")
-def reference(tmp_path_factory):
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("reference")
+
+
+@pytest.fixture(scope="session")
+def worker(home):
+    with contextlib.chdir(home):
+        worker = Worker()
+    with contextlib.closing(worker):
+        worker._process.kill()  # So whatever uses it shows that a dead worker is replaced.
+        worker._process.wait()
+        yield worker
+
+
+@pytest.fixture(scope="session")
+def reference(home, worker):
     """The job on one local worker, undisturbed."""
-    home = tmp_path_factory.mktemp("reference")
     folder = make_project(home)
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(home)
+        lend(worker, patch)
         finished = robocore(*JOB, "--jobs", 1, "--out", "out")
     assert finished.status == 1, finished.stderr
     assert (folder / "diary.txt").read_text() == "as it was"

@@ -1,9 +1,11 @@
 """A user's folder with every kind of input file, and a mission that misbehaves on request."""
 
 import time
+from unittest.mock import Mock
 
 from PIL import Image
 
+from robocore.batch.worker import Worker
 from tests.cli import PATIENCE
 
 PLUGIN = """
@@ -68,6 +70,13 @@ def make_project(home):
         (folder / name).write_text(text)
     Image.new("L", (40, 40), 254).save(folder / "hall.png")
     return folder
+
+
+def lend(worker, patch):
+    """Have a batch in this process use a worker that is warm already, and leave it running."""
+    patch.setattr("robocore.batch.local.Worker", Mock(wraps=Worker, return_value=worker))
+    patch.setattr(worker, "dismiss", lambda: None)
+    patch.setattr(worker, "close", lambda: None)
 
 
 def until(condition):

@@ -1,9 +1,9 @@
 import csv
 import io
 import subprocess
+from statistics import NormalDist
 
 import pytest
-from scipy.stats import binomtest
 
 from robocore.batch.job import Flags
 from robocore.batch.messages import Result
@@ -87,9 +87,13 @@ def test_a_shell_reads_a_command_back_word_for_word():
 
 
 @pytest.mark.parametrize(("successes", "runs"), [(0, 1), (0, 20), (7, 10), (97, 100), (300, 300)])
-def test_wilson_agrees_with_scipy(successes, runs):
-    expected = binomtest(successes, runs).proportion_ci(method="wilson")
-    assert wilson(successes, runs) == pytest.approx(tuple(expected), abs=1e-12)
+def test_wilsons_ends_are_the_rates_from_which_the_count_lies_at_the_95_percent_score(successes, runs):
+    low, high = wilson(successes, runs)
+    score = NormalDist().inv_cdf(0.975)
+    for rate, side in ((low, 1), (high, -1)):
+        spread = (runs * rate * (1 - rate)) ** 0.5
+        assert successes == pytest.approx(runs * rate + side * score * spread, abs=1e-6)
+    assert low < high
 
 
 def test_no_text_becomes_a_formula_and_numbers_stay_numbers():

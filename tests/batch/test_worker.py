@@ -1,20 +1,9 @@
-import contextlib
-from unittest.mock import Mock
-
 import pytest
 
 from robocore.batch.job import Flags
 from robocore.batch.messages import Order
-from robocore.batch.worker import Worker
+from tests.batch.project import lend
 from tests.cli import PATIENCE, robocore
-
-
-@pytest.fixture(scope="module")
-def worker():
-    with contextlib.closing(Worker()) as worker:
-        worker._process.kill()  # So every test here shows that a dead worker is replaced.
-        worker._process.wait()
-        yield worker
 
 
 def flags(project, *settings, **more):
@@ -55,9 +44,7 @@ def test_the_inputs_are_all_that_is_read_and_no_more(worker, project):
 
 
 def test_a_bad_last_case_is_refused_before_any_run(worker, project, monkeypatch):
-    monkeypatch.setattr("robocore.batch.local.Worker", Mock(wraps=Worker, return_value=worker))
-    monkeypatch.setattr(worker, "dismiss", lambda: None)
-    monkeypatch.setattr(worker, "close", lambda: None)
+    lend(worker, monkeypatch)
     job = ("--config", project / "robot/config.yaml", "--do", "STRIDE()", "--vary", "rate_hz=20,-1")
     finished = robocore("batch", *job, "--jobs", 1, "--out", project / "out", "--json")
     assert finished.status == 2
