@@ -32,7 +32,8 @@ class Cluster:
             raise InputError("this needs Dask: pip install 'robocore[dask]'", self._place) from None
         if not address.strip():  # Dask would start a cluster of its own.
             raise InputError("expected an address, as tcp://127.0.0.1:8786", self._place)
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # What it logs, it also raises.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # A lost scheduler needs no traceback.
         try:
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
