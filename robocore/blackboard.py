@@ -40,12 +40,14 @@ class Blackboard:
         return list(self._devices.get(key.name, ()))
 
     def write(self, key: Key[T], value: T, *, by: str, stamp: float | None = None) -> None:
-        slot = self._slot(key)
-        if slot.writer not in (None, by):
+        slot = self._slots.get(key.name) or self._slot(key)
+        if slot.writer != by and slot.writer is not None:
             raise BlackboardError(f"'{by}' cannot write '{key.name}': its one writer is '{slot.writer}'")
         if not isinstance(value, key.type) and not (key.type is float and isinstance(value, int)):
             raise BlackboardError(f"'{key.name}' holds {key.type.__name__}, not {type(value).__name__}")
         slot.writer, slot.sample = by, Sample(value, self._clock() if stamp is None else stamp)
+        if not slot.waiters:
+            return
         # Conditions are tried here and not when the waiter wakes, so that a passing value is not missed.
         for future, condition in slot.waiters.items():
             if not future.done():
@@ -87,7 +89,7 @@ class Blackboard:
         return await self._wait(key, condition)
 
     async def _wait(self, key: Key[T], condition: Callable[[T], object] | None) -> T:
-        future: asyncio.Future[T] = asyncio.get_running_loop().create_future()
+        future: asyncio.Future[T] = asyncio.Future()
         waiters = self._slot(key).waiters
         waiters[future] = condition
         try:

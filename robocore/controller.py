@@ -48,7 +48,7 @@ class Controller:
             driver.device.board = self.board
             for key in driver.publishes:
                 self.board.attach(key, name)
-        self.trail = OdometryTrail()
+        self.trail, self._odometer = OdometryTrail(), next(iter(self.board.devices(ODOMETRY)), None)
         self.surroundings = Surroundings(self.config, self.board, self.trail)
         vital = [key.of(name) for key in (ODOMETRY, SCAN, BUMPER) for name in self.board.devices(key)]
         self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
@@ -206,7 +206,7 @@ class Controller:
             try:
                 if self.sensors.admit(name, key, sample):
                     self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
-                    if key.name == ODOMETRY.name and name == self.board.devices(ODOMETRY)[0]:
+                    if key.name == ODOMETRY.name and name == self._odometer:
                         self.trail.add(sample)
             except Exception as error:
                 self._driver_failed(name, error)

@@ -9,7 +9,8 @@ class Beat:
         self._waiters: list[asyncio.Future[None]] = []
 
     def next(self) -> asyncio.Future[None]:
-        self._waiters.append(future := asyncio.get_running_loop().create_future())
+        future: asyncio.Future[None] = asyncio.Future()
+        self._waiters.append(future)
         return future
 
     def strike(self) -> None:

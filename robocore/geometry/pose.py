@@ -1,5 +1,6 @@
 """Poses and velocities in the plane."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Point = tuple[float, float]
 
+_FLOAT, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
 _make = tuple.__new__
 """Twice as quick as a named tuple's constructor, and every tick makes dozens."""
 
@@ -76,10 +78,9 @@ class Pose(NamedTuple):
     def transform(self, points: Floats) -> Floats:
         """Points (n, 2) in this pose's frame, as seen from the frame around it."""
         # One complex multiplication is several times quicker than a matrix product at scan sizes.
-        packed = np.ascontiguousarray(points, dtype=np.float64).view(np.complex128)
-        moved = packed * complex(math.cos(self.theta), math.sin(self.theta))
+        moved = np.ascontiguousarray(points, _FLOAT).view(_COMPLEX) * cmath.rect(1.0, self.theta)
         moved += complex(self.x, self.y)
-        return moved.view(np.float64)
+        return moved.view(_FLOAT)
 
 
 ORIGIN = Pose()

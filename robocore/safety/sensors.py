@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from robocore.messages import HEALTH, Ranges, Scan
 from robocore.odometry import OdometryTrail
 
 _FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
-_HEARD = attrgetter("heard")
 
 
 @dataclass
@@ -76,7 +74,12 @@ class SensorWatch:
     def _worst(self, device: str) -> _Health:
         if device not in self._vital:
             return self._other[device]
-        return min(self._vital[device].values(), key=_HEARD)
+        worst = None
+        for health in self._vital[device].values():  # Mostly one, for which `min` is several times dearer.
+            if worst is None or health.heard < worst.heard:
+                worst = health
+        assert worst
+        return worst
 
     def _frozen(self, health: _Health, sample: Sample[Scan]) -> bool:
         ranges, here = sample.value.ranges, self._trail.at(sample.stamp)

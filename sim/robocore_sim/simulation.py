@@ -107,7 +107,8 @@ class Simulation(Simulator):
         while (start := self.time) < now - INSTANT:
             end = min(now, change)
             for part in self.parts:
-                end = min(end, part.update(start))
+                if (due := part.update(start)) < end:
+                    end = due
             if end > start + MAX_STEP + INSTANT and not self._parked():
                 end = start + MAX_STEP
             for part in self.parts:

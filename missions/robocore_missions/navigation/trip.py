@@ -41,7 +41,7 @@ class Trip:
         self._follower = navigator.follower(robot, self._handling)
         self._odometer_at_start = robot.odometry.distance
         self.max_recoveries = self._settings.recoveries
-        self._attempts = 0
+        self._attempts, self._driving = 0, f"driving to {goal}"
         self._stuck_at: list[Pose] = []
         self._crumbs: deque[Pose] = deque(maxlen=30)
 
@@ -56,6 +56,7 @@ class Trip:
     def redirect(self, goal: Goal) -> None:
         """Head for another goal, without stopping."""
         self.router.redirect(goal)
+        self._driving = f"driving to {goal}"
         self._odometer_at_start, self._attempts = self._robot.odometry.distance, 0
 
     async def run(self) -> None:
@@ -89,7 +90,7 @@ class Trip:
                 return
             twist, outdated = self._follower.steer(pose, self.router.course(), robot.obstacles())
             self.router.ask_for_plan(outdated)
-            base.reason = f"driving to {self._goal}" if twist else "no direction near the route is free"
+            base.reason = self._driving if twist else "no direction near the route is free"
             base.command(twist or STILL)
             self._show_progress()
             await base.tick()
@@ -120,7 +121,7 @@ class Trip:
         driven, left = self._robot.odometry.distance - self._odometer_at_start, self.router.route.remaining
         if driven > 10 * self.router.longest + 100:
             raise MissionFailed(f"gave up on {self._goal} after {driven:.0f} m of detours")
-        self._report(f"driving to {self._goal}, {left:.1f} m to go", driven / (driven + left + 1e-9))
+        self._report(f"{self._driving}, {left:.1f} m to go", driven / (driven + left + 1e-9))
 
     def _report(self, activity: str, share: float) -> None:
         if not self._quiet:

@@ -26,6 +26,8 @@ class VfhFollower:
         self._narrowest = self._outline.half_width + 0.6 * settings.margin
         self._widest = self._outline.outer_radius + 2 * settings.margin
         self._vfh = Vfh(self._narrowest)
+        self._spot = np.zeros((1, 2))
+        """A point, as an outline."""
 
     def steer(self, pose: Pose, course: Course, obstacles: Floats) -> Steering:
         return Steering(self._twist(pose, course.route, course.room, self._handling.fenced(pose, obstacles)))
@@ -57,6 +59,7 @@ class VfhFollower:
         nearest = min(max(self._settings.lookahead, self._speed), self._outline.outer_radius + gap)
         for lookahead in (nearest, nearest + 0.3, nearest + 0.6, nearest + 0.9):
             target = pose.relative(Pose(*route.point_ahead(lookahead)))
-            if nearest_gap(obstacles, np.array([target.point]), 0.0, 1e3) > self._vfh.radius:
+            self._spot[0] = target.point
+            if nearest_gap(obstacles, self._spot, 0.0, math.hypot(target.x, target.y)) > self._vfh.radius:
                 return target
         return pose.relative(Pose(*route.point_ahead(nearest)))

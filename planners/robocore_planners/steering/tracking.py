@@ -75,7 +75,7 @@ def _nearest(points: Floats, along: Floats, first: int, x: float, y: float) -> t
     for index in range(first, len(points)):
         if along[index] > along[first] + _SEARCH_AHEAD:
             break
-        distance = math.hypot(points[index, 0] - x, points[index, 1] - y)
-        if distance < nearest:
-            best, nearest = index, distance
-    return best, nearest
+        squared = (points[index, 0] - x) ** 2 + (points[index, 1] - y) ** 2
+        if squared < nearest:
+            best, nearest = index, squared
+    return best, math.sqrt(nearest)

@@ -65,7 +65,7 @@ def _travel(x: float, y: float, cos: float, sin: float, radius: float) -> float:
     return travel if (along > 0) & (abs(across) < radius) else math.inf
 
 
-@njit("f8[::1](f8[:, ::1], f8, f8, f8, f8)", cache=True, nogil=True)
+@njit("f8[::1](f8[:, ::1], f8, f8, f8, f8)", cache=True, nogil=True, error_model="numpy")
 def histogram(points: Floats, heading: float, target: float, radius: float, window: float) -> Floats:
     """Densities from 0 to 1 of points (n, 2): one for each sector, and a last for the target's direction."""
     ahead, left = math.cos(heading), math.sin(heading)
@@ -80,13 +80,14 @@ def histogram(points: Floats, heading: float, target: float, radius: float, wind
         if x * x + y * y < (window + radius) ** 2:
             for sector in range(SECTORS + 1):
                 free[sector] = min(free[sector], _travel(x, y, cos[sector], sin[sector], radius))
-    density: Floats = 1.0 - free / window
-    return density
+    for sector in range(SECTORS + 1):
+        free[sector] = 1.0 - free[sector] / window
+    return free
 
 
 @njit("f8(f8, f8)", cache=True, nogil=True, inline="always")
 def _apart(first: float, second: float) -> float:
-    return abs(first - second - math.tau * np.rint((first - second) / math.tau))
+    return abs(first - second - math.tau * np.rint((first - second) * (1 / math.tau)))
 
 
 @njit("i8(f8[::1], b1[::1], f8, f8, f8)", cache=True, nogil=True)

@@ -74,4 +74,5 @@ class SimBattery(SimSensor[Battery]):
         return rail is not None and rail.docked and self.settings.charge_power > 0
 
     def _spend(self, joules: float) -> None:
-        self._level = min(1.0, max(0.0, self._level - joules / (3600 * self.settings.capacity)))
+        level = self._level - joules / (3600 * self.settings.capacity)
+        self._level = 0.0 if level < 0 else 1.0 if level > 1 else level

@@ -85,7 +85,12 @@ def cast_on_grid(
                 column = min(max(int(x0 + dx * along), column), column + side - 1)
 
 
-@njit("void(f8[:, ::1], f8, f8, f8, f8, f8, f8[:, ::1], f8, f8[::1])", cache=True, nogil=True)
+@njit(
+    "void(f8[:, ::1], f8, f8, f8, f8, f8, f8[:, ::1], f8, f8[::1])",
+    cache=True,
+    nogil=True,
+    error_model="numpy",
+)
 def cast_on_shapes(
     capsules: Floats,
     x: float,
@@ -128,14 +133,16 @@ def cast_on_shapes(
         begin -= math.tau * np.floor(begin / math.tau)
         for low in (begin, begin - math.tau):
             last = min(len(ranges) - 1, math.floor((low + width + 2 * _HAIR) / step))
-            for beam in range(max(0, math.ceil(low / step)), last + 1):
-                at = np.uintp(beam)  # Spares the test for an index from the end.
-                dx, dy = directions[at, 0], directions[at, 1]
-                if radius > 0:
-                    abreast = ax * dx + ay * dy
+            # Unsigned indices and no branches, so that several beams are worked out at once.
+            beams = range(np.uintp(max(0, math.ceil(low / step))), np.uintp(max(0, last + 1)))
+            if radius > 0:
+                for beam in beams:
+                    abreast = ax * directions[beam, 0] + ay * directions[beam, 1]
                     along = abreast - math.sqrt(max(0.0, radius * radius - squared + abreast * abreast))
-                else:
-                    slant = dx * (by - ay) - dy * (bx - ax)
-                    along = area / slant if abs(slant) > _HAIR else np.inf
-                if 0 <= along <= reach:
-                    ranges[at] = min(ranges[at], along)
+                    ranges[beam] = min(ranges[beam], along if (along >= 0) & (along <= reach) else np.inf)
+            else:
+                for beam in beams:
+                    slant = directions[beam, 0] * (by - ay) - directions[beam, 1] * (bx - ax)
+                    along = area / slant
+                    hit = (abs(slant) > _HAIR) & (along >= 0) & (along <= reach)
+                    ranges[beam] = min(ranges[beam], along if hit else np.inf)
