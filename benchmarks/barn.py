@@ -2,7 +2,7 @@
 
     python benchmarks/barn.py [--follower mppi] [--every 1] [--mirrored] [--seed 0] [--set KEY=VALUE]
 
-By default MPPI drives every fourth world, and the other followers every twelfth. `--every 1` drives all.
+By default each follower drives every fourth world. `--every 1` drives all.
 Exits with status 1 if MPPI collides, succeeds in under 97% or scores under 0.47.
 """
 
@@ -30,7 +30,7 @@ WORLDS = ROOT.parent / "shared/data/barn"
 START, GOAL = (-2.25, 3.0), (-2.25, 13.0)
 STARTED_BEYOND, ARRIVED_WITHIN, TIME_LIMIT = 0.1, 1.0, 100.0
 LEAST_SUCCESS, LEAST_SCORE = 0.97, 0.47
-EVERY = {"mppi": 4, "band": 12, "vfh": 12}
+FOLLOWERS = ("mppi", "band", "vfh")
 
 
 class Result(NamedTuple):
@@ -90,8 +90,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--follower", choices=list(EVERY), action="append", help="by default all")
-    parser.add_argument("--every", type=int, choices=range(1, 101), metavar="N", help="take every Nth world")
+    parser.add_argument("--follower", choices=FOLLOWERS, action="append", help="by default all")
+    parser.add_argument(
+        "--every", type=int, default=4, choices=range(1, 101), metavar="N", help="take every Nth world"
+    )
     parser.add_argument("--mirrored", action="store_true", help="exchange left and right in each world")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change the config")
@@ -106,11 +108,11 @@ def main() -> int:
     print("follower worlds success collisions  score  mean s  worst s  processor s")
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
-        for follower in options.follower or EVERY:
+        for follower in options.follower or FOLLOWERS:
             flags = changes | {"navigation.follower": follower, "seed": options.seed}
             overrides = [Override(key, value, "the command line") for key, value in flags.items()]
             results, began = {}, time.process_time()
-            for row in index[:: options.every or EVERY[follower]]:
+            for row in index[:: options.every]:
                 world = WORLDS / row["file"]
                 world = mirror(world, Path(scratch)) if options.mirrored else world
                 out = (options.out or Path(scratch)) / f"{follower}-{world.stem}"

@@ -25,6 +25,7 @@ behaviours:
 
 # These hold for a fenced field in which nothing else moves. Do not take them among people.
 safety:
+  sensor_timeout: 0.2  # At top speed, that is 0.4 m driven blind.
   guard: {margin: 0.03, latency: 0.05, walking_speed: 0, blind_speed: 0.3}
 
 navigation:
@@ -41,4 +42,5 @@ navigation:
 sim:
   world: {file: worlds/field.csv}
 
+# The challenge wants it within 1 m of here in under 100 s, untouched. benchmarks/barn.py keeps the score.
 plan: NAVIGATE(-2.25, 13)

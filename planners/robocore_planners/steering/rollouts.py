@@ -4,7 +4,7 @@ Costs are in seconds, so that one set of weights serves robots of any size and s
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit, types
@@ -54,10 +54,11 @@ class Task(NamedTuple):
 
 
 Triple = tuple[float, float, float]
-_TRIPLE = types.UniTuple(types.f8, 3)
-_MODEL = types.NamedUniTuple(types.f8, len(Model._fields), Model)
-_TASK = types.NamedTuple([types.f8[:, ::1], types.i8, types.f8, types.f8, types.f8[::1]], Task)
-_NEARBY = types.NamedTuple(
+_types: Any = types  # Its constructors have no annotations.
+_TRIPLE = _types.UniTuple(types.f8, 3)
+_MODEL = _types.NamedUniTuple(types.f8, len(Model._fields), Model)
+_TASK = _types.NamedTuple([types.f8[:, ::1], types.i8, types.f8, types.f8, types.f8[::1]], Task)
+_NEARBY = _types.NamedTuple(
     [types.f4[:, ::1], types.f8, types.f4[:, ::1], types.i8[::1], types.i8, types.f8, types.f8], Nearby
 )
 
