@@ -61,7 +61,7 @@ class Journal:
         try:
             earlier = json.loads(line)
             if earlier["version"] != VERSION:
-                cause = f"its results are in version {earlier['version']} of this format, not {VERSION}"
+                cause = f"its results are in version {earlier['version']!r} of this format, not {VERSION}"
                 raise InputError(f"{cause}: {_WAY_OUT}", self._place)
             flags, files = (_differing(earlier[part], heading[part]) for part in ("job", "files"))
         except (ValueError, KeyError, TypeError):
