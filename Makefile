@@ -36,10 +36,14 @@ bench: install
 	$(BIN)/python benchmarks/loop.py
 	$(BIN)/python benchmarks/latency.py
 	$(BIN)/python benchmarks/flood.py
-	$(BIN)/python benchmarks/movingai.py
+	$(BIN)/python benchmarks/movingai.py --all
+	$(BIN)/python benchmarks/simulator.py
+	$(BIN)/python benchmarks/batch.py
+	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/slam.py
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/execution.py
+	$(BIN)/python benchmarks/barn.py
 
 sweep: install
 	$(BIN)/python benchmarks/navigation.py
@@ -47,6 +51,8 @@ sweep: install
 	$(BIN)/python benchmarks/explore.py
 	$(BIN)/python benchmarks/survey.py
 	$(BIN)/python benchmarks/building.py
+	$(BIN)/python benchmarks/maze.py
+	$(BIN)/python benchmarks/boxes.py --original ../shared/data/boxhunt/arena.csv
 
 patrols: install
 	$(BIN)/python benchmarks/patrols.py

@@ -1,7 +1,9 @@
 """`robocore warm`"""
 
+import compileall
 import os
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -32,6 +34,11 @@ def warm(
     from rich.progress import track
 
     began, modules, failed = time.monotonic(), kernel_modules(), {}
+    for (
+        _,
+        path,
+    ) in _sources():  # An editable install has no bytecode, and a service may be unable to save any.
+        compileall.compile_file(path, quiet=2)
     with ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), get_context("spawn")) as pool:
         work = {pool.submit(_compile, module): module for module in modules}
         for done in track(as_completed(work), "compiling", len(work), console=stderr, transient=True):
@@ -49,17 +56,19 @@ def warm(
 
 def kernel_modules() -> list[str]:
     """Those that use numba, in our own packages and in any that registers a plug-in."""
+    return [module for module, path in _sources() if _uses_numba(path)]
+
+
+def _sources() -> Iterator[tuple[str, Path]]:
     registered = (entry for group in _GROUPS for entry in entry_points(group=f"robocore.{group}"))
-    modules = []
     for package in sorted({*_ALWAYS, *(entry.module.partition(".")[0] for entry in registered)}):
         spec = find_spec(package)
         if spec and spec.origin and not spec.submodule_search_locations:
-            modules += [package] if _uses_numba(Path(spec.origin)) else []
+            yield package, Path(spec.origin)
         for folder in map(Path, (spec and spec.submodule_search_locations) or ()):
-            files = (path for path in sorted(folder.rglob("*.py")) if _uses_numba(path))
-            names = (".".join((package, *path.relative_to(folder).with_suffix("").parts)) for path in files)
-            modules += [name.removesuffix(".__init__") for name in names]
-    return modules
+            for path in sorted(folder.rglob("*.py")):
+                parts = path.relative_to(folder).with_suffix("").parts
+                yield ".".join((package, *parts)).removesuffix(".__init__"), path
 
 
 def _uses_numba(path: Path) -> bool:
