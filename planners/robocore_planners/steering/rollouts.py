@@ -4,7 +4,7 @@ Costs are in seconds, so that one set of weights serves robots of any size and s
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit, types
@@ -54,11 +54,10 @@ class Task(NamedTuple):
 
 
 Triple = tuple[float, float, float]
-_types: Any = types  # Its constructors have no annotations.
-_TRIPLE = _types.UniTuple(types.f8, 3)
-_MODEL = _types.NamedUniTuple(types.f8, len(Model._fields), Model)
-_TASK = _types.NamedTuple([types.f8[:, ::1], types.i8, types.f8, types.f8, types.f8[::1]], Task)
-_NEARBY = _types.NamedTuple(
+_TRIPLE = types.UniTuple(types.f8, 3)  # type: ignore[no-untyped-call]
+_MODEL = types.NamedUniTuple(types.f8, len(Model._fields), Model)  # type: ignore[no-untyped-call]
+_TASK = types.NamedTuple([types.f8[:, ::1], types.i8, types.f8, types.f8, types.f8[::1]], Task)  # type: ignore[no-untyped-call]
+_NEARBY = types.NamedTuple(  # type: ignore[no-untyped-call]
     [types.f4[:, ::1], types.f8, types.f4[:, ::1], types.i8[::1], types.i8, types.f8, types.f8], Nearby
 )
 
