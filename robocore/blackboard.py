@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 from robocore.errors import RobocoreError
@@ -68,7 +69,8 @@ class Blackboard:
 
     def __getitem__(self, key: Key[T]) -> T:
         if (slot := self._slots.get(key.name)) and slot.sample:
-            return slot.sample.value
+            value: T = slot.sample.value
+            return value
         raise BlackboardError(f"nothing has written '{key.name}' yet")
 
     def age(self, key: Key[Any]) -> float:
@@ -89,13 +91,17 @@ class Blackboard:
         return await self._wait(key, condition)
 
     async def _wait(self, key: Key[T], condition: Callable[[T], object] | None) -> T:
-        future: asyncio.Future[T] = asyncio.Future()
+        future: asyncio.Future[T] = asyncio.Future(loop=self._loop)
         waiters = self._slot(key).waiters
         waiters[future] = condition
         try:
             return await future
         finally:
             del waiters[future]
+
+    @cached_property
+    def _loop(self) -> asyncio.AbstractEventLoop:
+        return asyncio.get_running_loop()  # Asking each time would cost a system call.
 
     def _slot(self, key: Key[Any]) -> _Slot:
         return self._slots.get(key.name) or self._slots.setdefault(key.name, _Slot())

@@ -56,7 +56,7 @@ class Controller:
         self.tunables, top = Tunables(), self.config.robot.limits.speed
         speed = self.tunables.declare("speed_limit", top, top / 20, top, "The top speed, in m/s.")
         self.gate = Gate(self.config, self.board, {}, self.sensors, guard, speed, self._driver_failed)
-        self.beat, self.stats, self.jobs = Beat(), LoopStats(self.config.rate_hz), Jobs(self.loop)
+        self.beat, self.stats, self.jobs = Beat(self.loop), LoopStats(self.config.rate_hz), Jobs(self.loop)
         self.observers: list[Callable[[float], None]] = [each.observe for each in assembly.services.values()]
         """Called at the end of every tick."""
         self.ended: asyncio.Future[Ending] = self.loop.create_future()

@@ -34,6 +34,7 @@ class Device:
         self.log = structlog.get_logger(device=name)
         self.inbox: deque[tuple[Key[Any], Sample[Any]]] = deque(maxlen=_INBOX)
         self.board: Blackboard | None = None
+        self._loop: asyncio.AbstractEventLoop | None = None
         self.probing = False
         """True under `robocore check --probe`, where no motor may be enabled."""
 
@@ -43,7 +44,9 @@ class Device:
 
     @property
     def now(self) -> float:
-        return asyncio.get_running_loop().time()
+        if not (self._loop and self._loop.is_running()):  # Asking each time would cost a system call.
+            self._loop = asyncio.get_running_loop()
+        return self._loop.time()
 
     def publish(self, key: Key[T], value: T, stamp: float | None = None) -> None:
         """Report a reading, measured at `stamp` or else now. Behaviours see it at the next control tick."""

@@ -5,11 +5,12 @@ from collections import Counter
 
 
 class Beat:
-    def __init__(self) -> None:
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self._loop = loop
         self._waiters: list[asyncio.Future[None]] = []
 
     def next(self) -> asyncio.Future[None]:
-        future: asyncio.Future[None] = asyncio.Future()
+        future: asyncio.Future[None] = asyncio.Future(loop=self._loop)
         self._waiters.append(future)
         return future
 

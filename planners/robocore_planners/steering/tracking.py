@@ -20,8 +20,8 @@ class RouteTracker:
         self.points = np.array(points, dtype=np.float64, order="C")
         self.along = np.concatenate([[0.0], np.hypot(*np.diff(self.points, axis=0).T).cumsum()])
         self._along: list[float] = self.along.tolist()  # A list is quicker for one number at a time.
-        self.length = self._along[-1]
-        self.index = 0
+        self.length: float = self._along[-1]
+        self.index: int = 0
         self.offset = 0.0
         """Metres from the route, at the last update."""
 

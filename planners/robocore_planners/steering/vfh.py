@@ -87,7 +87,8 @@ def histogram(points: Floats, heading: float, target: float, radius: float, wind
 
 @njit("f8(f8, f8)", cache=True, nogil=True, inline="always")
 def _apart(first: float, second: float) -> float:
-    return abs(first - second - math.tau * np.rint((first - second) * (1 / math.tau)))
+    turns: float = np.rint((first - second) * (1 / math.tau))
+    return abs(first - second - math.tau * turns)
 
 
 @njit("i8(f8[::1], b1[::1], f8, f8, f8)", cache=True, nogil=True)
