@@ -11,6 +11,8 @@ from robocore.safety.walkers import safe_speed
 
 _CREEP = 0.08
 """m/s at the outline. This slowly, the robot may come within a third of the margin."""
+_LONG_STOP = 0.2
+"""Metres: speed times braking time. Below this, the margin covers how a stop strays from its arc."""
 _NEGLIGIBLE = 0.005
 _SIDES = ("ahead", "on the left", "behind", "on the right")
 
@@ -41,6 +43,8 @@ class Guard:
             twist = self._clear_of_walkers(twist, moving, age)
             if twist == STILL:
                 return STILL, "something is moving close by"
+        if (blocker := self._in_the_wheels_way(twist, points)) >= 0:
+            return STILL, _obstacle(points[blocker])
         share, blocker = self._safe_share(twist, points, self._settings.margin)
         if blocker < 0:
             return twist, ""
@@ -52,9 +56,25 @@ class Guard:
             )
         if share == 1.0 or share * edge_speed > _NEGLIGIBLE:
             return twist.scaled(share), ""
-        x, y = points[blocker]
-        side = _SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
-        return STILL, f"obstacle {side}, {math.hypot(x, y):.2f} m from the robot's centre"
+        return STILL, _obstacle(points[blocker])
+
+    def _in_the_wheels_way(self, twist: Twist, points: Floats) -> int:
+        """At speed, the robot does not stop along the commanded arc. The point that it would touch, or -1.
+
+        Its wheels lag behind a swerve; and in braking, the turn ends sooner than the travel, or later.
+        """
+        rolling, limits, reaction = self._surroundings.trail.twist, self._limits, self._reaction
+        if rolling.speed * braking_time(rolling, limits) < _LONG_STOP:
+            return -1
+        for each in (rolling, twist):
+            whole = reaction + braking_time(each, limits) / 2
+            travel = (reaction + each.speed / limits.acceleration / 2) / whole
+            turn = (reaction + abs(each.omega) / limits.turn_acceleration / 2) / whole
+            braking = Twist(each.vx * travel, each.vy * travel, each.omega * turn)
+            for arc in (each, braking) if each is rolling else (braking,):
+                if (blocker := self._sweep(arc, points, whole, self._settings.margin / 3)[1]) >= 0:
+                    return blocker
+        return -1
 
     def _clear_of_walkers(self, twist: Twist, moving: Floats, age: float) -> Twist:
         outline, settings = self._outline, self._settings
@@ -66,17 +86,21 @@ class Guard:
         return twist.scaled(allowed / edge_speed) if edge_speed > allowed else twist
 
     def _safe_share(self, twist: Twist, points: Floats, margin: float) -> tuple[float, int]:
-        outline, reaction, braking = self._outline, self._reaction, braking_time(twist, self._limits)
-        free, blocker = free_time(
-            points,
-            outline.vertices,
-            outline.radius,
-            outline.outer_radius,
-            *twist,
-            reaction + braking / 2,
-            margin,
-        )
+        reaction, braking = self._reaction, braking_time(twist, self._limits)
+        free, blocker = self._sweep(twist, points, reaction + braking / 2, margin)
         if blocker < 0:
             return 1.0, blocker
         # At a share k of the twist, stopping uses k * reaction + k² * braking / 2 of the free arc.
         return 2 * free / (reaction + math.sqrt(reaction**2 + 2 * braking * free)), blocker
+
+    def _sweep(self, twist: Twist, points: Floats, seconds: float, margin: float) -> tuple[float, int]:
+        outline = self._outline
+        return free_time(
+            points, outline.vertices, outline.radius, outline.outer_radius, *twist, seconds, margin
+        )
+
+
+def _obstacle(point: Floats) -> str:
+    x, y = point
+    side = _SIDES[round(math.atan2(y, x) / (math.pi / 2)) % 4]
+    return f"obstacle {side}, {math.hypot(x, y):.2f} m from the robot's centre"

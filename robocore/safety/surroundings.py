@@ -57,7 +57,7 @@ class _View:
 
 class Surroundings:
     def __init__(self, config: Config, board: Blackboard, trail: OdometryTrail) -> None:
-        self._board, self._trail = board, trail
+        self._board, self.trail = board, trail
         guard, limits, size = config.safety.guard, config.robot.limits, config.robot.outline.outer_radius
         # Whoever is further off cannot meet the robot before it has stopped.
         watch = size + (guard.walking_speed + limits.speed) * (limits.speed / limits.acceleration + 0.5)
@@ -78,19 +78,19 @@ class Surroundings:
         for key, view in self._views.items():
             sample = self._board.sample(key)
             if sample is not None and sample is not view.sample:
-                view.update(sample, self._trail.at(sample.stamp), self._reach, self._memory)
+                view.update(sample, self.trail.at(sample.stamp), self._reach, self._memory)
                 changed = True
         if self._views and (changed or now != self._cached[0]):
             parts = [view.points for view in self._views.values()]
             together = parts[0] if len(parts) == 1 else np.concatenate(parts)
-            self._cached = now, self._trail.at(now).inverse().transform(together)
+            self._cached = now, self.trail.at(now).inverse().transform(together)
         return self._cached[1]
 
     def moving(self, now: float) -> Iterator[tuple[Floats, float]]:
         """Points (n, 2) in `base` that move by themselves, with their age in seconds. Call `points` first."""
         for view in self._views.values():
             if view.sample and len(view.moving):
-                yield self._trail.at(now).inverse().transform(view.moving), now - view.sample.stamp
+                yield self.trail.at(now).inverse().transform(view.moving), now - view.sample.stamp
 
     def sight(self, twist: Twist) -> int:
         """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""
