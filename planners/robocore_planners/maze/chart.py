@@ -18,6 +18,8 @@ MIDDLE = REACH + 10
 """The start's index. The margin holds what the sensors see from the last cell."""
 DRIVEN = -20.0
 """The log odds of a border that the robot has crossed. No reading changes them."""
+_ONCE_DRIVEN = -12.0
+"""Those of a crossing that is in doubt: as sure as readings can make it, and no more."""
 
 
 class Sheet(NamedTuple):
@@ -67,6 +69,18 @@ class Chart:
         if abs(here[0] - there[0]) + abs(here[1] - there[1]) == 2:
             border = (here[0] + there[0]) // 2 + MIDDLE, (here[1] + there[1]) // 2 + MIDDLE
             self.borders[border], self.odds[border] = OPEN, DRIVEN
+        self.version += 1
+
+    def forget_round(self, cell: Cell) -> None:
+        """Make the borders of a cell and its neighbours unknown again.
+
+        Those driven through stay open, as the way home, but readings may now overturn them too.
+        """
+        x, y = cell[0] + MIDDLE, cell[1] + MIDDLE
+        near = np.s_[x - 3 : x + 4, y - 3 : y + 4]
+        driven = self.odds[near] == DRIVEN
+        self.odds[near] = np.where(driven, _ONCE_DRIVEN, 0.0)
+        self.borders[near] = np.where(driven, OPEN, UNKNOWN)
         self.version += 1
 
     def window(self, margin: int) -> tuple[slice, slice]:

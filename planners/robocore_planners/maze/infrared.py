@@ -26,11 +26,14 @@ _CERTAIN, _SETTLED, _DOUBTED = 12.0, 7.0, 2.0
 _GLIMPSED, _PLAIN_WITHIN = 4.0, 1.6
 """A wall that is far off or seen end on could be its neighbour, so its odds go no higher than this.
 Along a corridor the cone's edges meet both sides at 1.8, and cannot tell which is there."""
-_MOST_AT_ONCE, _MOST_AGAINST, _OUTLIERS = 3.0, 1.0, 0.002
-"""A reading that contradicts a settled border counts for less, since the pose is more likely to be wrong."""
+_APART = 0.3
+"""Walls that meet at a post give the same reading. So one is plain only if it is the nearest by this much."""
+_MOST_AT_ONCE, _OUTLIERS = 3.0, 0.002
 _VAGUE = 0.04**2
 """A reading with more variance than this from unknown walls says nothing of the pose. They are guessed wrong
 the same way in cell after cell, which would drag it along."""
+_SUSPECT = 6.0
+"""A squared miss. Beyond it the chart is blamed if it can be, or a false wall would drag the pose along."""
 _SIGMAS = math.sqrt(3.0)
 
 
@@ -183,15 +186,16 @@ def weigh_walls(
         share = 0.1 if side else 0.6
         both += share * _likelihoods(distances, chances, min(reading, _STRONGEST), noise, slack)
     middles = _distances(state, bearing, walls, extent, 0.6)
+    distances = _distances(state, bearing, walls, extent, 1.0)
+    rivals = distances[_settled_chances(odds, borders, walls) > 0]
     changed = False
     for k in range(len(walls)):
         x, y = walls[k, 0] + MIDDLE, walls[k, 1] + MIDDLE
         if odds[x, y] == DRIVEN:
             continue
         evidence = min(max(math.log(both[1, k] / both[0, k]), -_MOST_AT_ONCE), _MOST_AT_ONCE)
-        if borders[x, y] != UNKNOWN and evidence * odds[x, y] < 0:
-            evidence = min(max(evidence, -_MOST_AGAINST), _MOST_AGAINST)
-        ceiling = _CERTAIN if middles[k] < _PLAIN_WITHIN else max(_GLIMPSED, odds[x, y])
+        plain = middles[k] < _PLAIN_WITHIN and (rivals < distances[k] + _APART).sum() <= 1
+        ceiling = _CERTAIN if plain else max(_GLIMPSED, odds[x, y])
         odds[x, y] = min(max(odds[x, y] + evidence, -_CERTAIN), ceiling)
         before = borders[x, y]
         if abs(odds[x, y]) >= _SETTLED:
@@ -223,6 +227,13 @@ def _expected(distances: Floats, chances: Floats) -> tuple[float, float]:
     return mean, max(square - mean**2, 0.0)
 
 
+@njit("b1(f8[::1], f8, f8, f8)", cache=True, nogil=True)
+def _fits_other_walls(distances: Floats, expected: float, reading: float, noise: float) -> bool:
+    """Whether a reading is what open space would give, or a border (n,) apart from the expected one."""
+    others = 1 / distances[np.abs(distances - 1 / expected) > _APART / 2]
+    return reading < _FAR + 2 * noise or bool((np.abs(reading - others) < 2 * noise + 0.1 * others).any())
+
+
 @njit(
     "f8(f8[::1], f8[:, ::1], f8, f8, f8, f8[:, ::1], i1[:, ::1], i8[::1])",
     cache=True,
@@ -241,7 +252,8 @@ def correct_pose(
     """A central-difference Kalman update of a state (n,), in place. Gives the squared miss, in variances."""
     walls, size = _in_view(state, bearing), len(state)
     chances = _settled_chances(odds, borders, walls)
-    mean, doubt = _expected(_distances(state, bearing, walls, extent, 1.0), chances)
+    distances = _distances(state, bearing, walls, extent, 1.0)
+    mean, doubt = _expected(distances, chances)
     if doubt > _VAGUE:
         return 0.0
     # Whether a wall's pieces have corners between them is not modelled, and is worth up to 3%.
@@ -261,6 +273,8 @@ def correct_pose(
         variance += slope**2 + 0.25 * (above + below - 2 * mean) ** 2
     miss = min(reading, _STRONGEST) - mean
     surprise: float = miss**2 / variance
+    if surprise > _SUSPECT and _fits_other_walls(distances, mean, reading, noise):
+        return 0.0
     variance *= max(surprise / 9, 1.0)
     state += link * (miss / variance)
     _take_away(covariance, link, variance)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from robocore.geometry import Pose
-from robocore_planners.maze.chart import CENTRED, PASSED, REACH, UNKNOWN, WALL, Chart, cell_at
+from robocore_planners.maze.chart import CENTRED, PASSED, REACH, UNKNOWN, WALL, Cell, Chart, cell_at
 from robocore_planners.maze.routes import beside_walls, best_goal, cycles_from, reach_out, unfinished
 from robocore_planners.maze.steering import STOP, TOP_SPEED, aim, chase, face
 from robocore_planners.maze.tracker import Noise, Tracker, Wheels
@@ -42,6 +42,8 @@ class Mouse:
         self._felt_at: dict[int, float] = {}
         self._blocked = 0
         self._backing, self._backing_speed = 0, 0.0
+        self._baulked: set[Cell] = set()
+        """The cells in which it has had to back off once since they were mapped."""
         self._thoroughness, self._hurried = PASSED, False
         self._cell, self._lingered, self._fruitless = HOME, 0, 0
         self._planned_for: int | None = None
@@ -76,6 +78,9 @@ class Mouse:
         if (collision or self._blocked > _BLOCKED_CYCLES) and not self._backing:
             self._backing = _BACKING_CYCLES
             self._backing_speed = _BACKING_SPEED * (1 if collision and sum(self.tracker.wheels) < 0 else -1)
+            if cell in self._baulked:  # Once may be the pose, but twice is the chart.
+                self.chart.forget_round(cell)
+            self._baulked ^= {cell}
 
     def decide(self, cycles_left: float = math.inf) -> Wheels:
         if self.phase in ("home", "lost"):

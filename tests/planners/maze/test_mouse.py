@@ -1,9 +1,13 @@
+import math
+
 import pytest
 
 from robocore.geometry import Pose
 from robocore_planners.formats.maze import Maze, Target
 from robocore_planners.maze.answers import map_text
-from tests.planners.maze.rig import drive, faults, marks_in, random_maze, true_marks
+from robocore_planners.maze.chart import DRIVEN, MIDDLE, OPEN, UNKNOWN, WALL, Chart
+from robocore_planners.maze.tracker import Tracker
+from tests.planners.maze.rig import NOISE, drive, faults, marks_in, random_maze, true_marks
 
 
 def maze_of(columns, rows, targets, walls=()):
@@ -25,6 +29,41 @@ def test_it_maps_a_random_maze(seed, options):
 
 def test_a_wall_is_not_taken_for_its_neighbour():
     assert faults(*drive(random_maze(10015), 10015)) == []
+
+
+def test_a_post_does_not_say_which_wall_ends_at_it():
+    chart = Chart()
+    chart.odds[MIDDLE + 1, MIDDLE + 2] = 3.0  # A glimpse favoured one of the two.
+    tracker = Tracker(chart, [0.0], NOISE, math.pi / 4)
+    for _ in range(30):
+        tracker.sense([1 / (math.hypot(1.0, 0.9) - 0.5)], math.pi / 4)
+    assert (chart.border((0, 2), 0), chart.border((2, 0), 1)) == (UNKNOWN, UNKNOWN)
+
+
+def misled(cycle, beliefs, errors):
+    def meddle(contest, mouse):
+        errors(contest, mouse)
+        if contest.cycle == cycle:
+            for (x, y), odds in beliefs.items():
+                mouse.chart.odds[x + MIDDLE, y + MIDDLE] = odds
+                mouse.chart.borders[x + MIDDLE, y + MIDDLE] = WALL if odds > 0 else OPEN
+            mouse.chart.version += 1
+
+    return meddle
+
+
+@pytest.mark.parametrize(
+    "beliefs", [{(5, 0): 12}, {(5, 2): 12, (6, 1): 12}, {(7, 0): -12}], ids=["wall", "corner", "opening"]
+)
+def test_a_false_border_is_overturned_and_does_not_drag_the_pose(beliefs):
+    maze = maze_of(4, 2, [(1, 1), (7, 1)], [(1, 2), (3, 2)])
+    assert faults(*drive(maze, 0, limit=1000, meddle=misled(24, beliefs, errors := Errors()))) == []
+    assert errors.worst < 0.2
+
+
+def test_stuck_at_a_wall_that_it_thinks_it_drove_through_it_looks_again():
+    meddle = misled(20, {(7, 0): DRIVEN}, Errors())
+    assert set(faults(*drive(maze_of(4, 1, [(1, 1)]), 0, limit=1500, meddle=meddle))) <= {"collision"}
 
 
 def test_it_maps_a_single_cell():
