@@ -44,7 +44,7 @@ async def note_pauses(robot: Robot) -> None:
     collections, modules = [], set(sys.modules)
 
     def note(phase: str, _: object) -> None:
-        now = time.perf_counter()
+        now = time.thread_time()  # Not the wall clock, which runs on while a shared host serves others.
         collections.append(now if phase == "start" else now - collections.pop())
 
     gc.callbacks.append(note)

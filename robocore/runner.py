@@ -68,14 +68,14 @@ async def carry_out(controller: Controller) -> None:
 async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
     controller = Controller(assembly)
     reporter, recorder, loop = Reporter(controller), _recorder(controller), controller.loop
-    if not assembly.simulated or assembly.config.clock == "real":
-        # Set aside what start-up made, so that the collector never pauses the loop to look through it.
-        # Virtual time minds no pause, and a program of many runs would set aside each one's garbage.
-        gc.freeze()
     with ending_on_signals(controller), watcher(controller, reporter) if watcher else nullcontext():
         with recorder or nullcontext(), notifying(controller):
             _set_pace(loop, assembly)
             async with controller:
+                if loop.real:
+                    # Set aside what start-up made, so that the collector never pauses the loop to search it.
+                    # Virtual time minds no pause, and a program of many runs would keep each one's garbage.
+                    gc.freeze()
                 started = time.monotonic()
                 await carry_out(controller)
                 time_s, wall_s = loop.time(), time.monotonic() - started

@@ -56,20 +56,25 @@ def _describe(plugins: "Plugins", name: str) -> dict[str, Any]:
     from pydantic_core import to_jsonable_python
 
     from robocore.config import BadSetting
+    from robocore.config.descriptions import descriptions
     from robocore.plugins import settings_model
 
     try:
         driver = plugins.drivers.get(name)
-        fields, publishes = settings_model(driver).model_fields, [key.name for key in driver.publishes]
+        fields, publishes = (
+            (model := settings_model(driver)).model_fields,
+            [key.name for key in driver.publishes],
+        )
     except (BadSetting, TypeError) as error:  # One broken package must not hide the others.
         return {"name": name, "about": "", "settings": {}, "error": str(error)}
+    abouts = descriptions(model)
     settings = {
         key: {
             "required": field.is_required(),
             "default": None
             if field.is_required()
             else to_jsonable_python(field.get_default(call_default_factory=True), fallback=to_plain),
-            "about": " ".join((field.description or "").split()),
+            "about": " ".join(abouts[key].split()),
         }
         for key, field in fields.items()
     }

@@ -76,7 +76,8 @@ def run(
 
     Example: robocore run --config builtin:navigate.yaml --do 'NAVIGATE(3, 1)' --out out
     """
-    from robocore.cli.early_stop import leaving_on_signals
+    with _without_collecting():
+        from robocore.cli.early_stop import leaving_on_signals
 
     with leaving_on_signals(out, as_json), _without_collecting():
         from robocore import runner

@@ -16,7 +16,7 @@ BUILTIN = "builtin:"
 class Settings(BaseModel):
     """Settings that refuse unknown keys and non-finite numbers. A field's docstring is its description."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
     @classmethod

@@ -15,7 +15,7 @@ UNWATCHED, UNANSWERED, WATCHED, TOO_NEAR = range(4)
 """What `sight` finds. Of several sensors, the highest counts."""
 
 
-@njit("f8(f8, f8, f8[:, ::1], f8)", cache=True, nogil=True)
+@njit(nogil=True)
 def _gap(x: float, y: float, vertices: Floats, radius: float) -> float:
     """The distance from a point to the footprint, negative inside (by the even-odd rule)."""
     nearest, inside = math.inf, False

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from robocore.errors import DeviceError
 from robocore.geometry import STILL, Footprint, Point, Pose
@@ -42,6 +41,8 @@ class Carrier:
         places: list[Point] = [here.compose(Pose(theta=each)).compose(Pose(metres)).point for each in angles]
         if (grid := world.known_map) and grid.contains(here.point):
             # Not outside the building, nor in a pocket of the map that no robot could get to.
+            from scipy import ndimage  # Slow to import, and most runs carry no robot.
+
             regions = ndimage.label(clearance_map(grid) > self._radius - _ROOM)[0]
             roomy = np.argwhere(regions)
             if len(roomy):

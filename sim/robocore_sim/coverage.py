@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from robocore.geometry import Floats, Grid, Point, Pose
 from robocore_planners.grids.clearance import clearance_map
@@ -23,6 +22,8 @@ class Coverage:
     @cached_property
     def reachable(self) -> NDArray[np.bool_]:
         """The free cells that a disc as wide as the robot can cover, sliding from the start."""
+        from scipy import ndimage  # Slow to import, and most runs measure no coverage.
+
         grid, start = self.grid, self.grid.cell(self._start)
         # Half a cell of grace, so that rounding closes no gap that the robot fits through.
         fits = clearance_map(grid) >= self._half_width - grid.resolution / 2

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from robocore_planners.exploration.frontiers import find_frontiers, without_speckle
+from robocore_planners.exploration.frontiers import find_frontiers
+from robocore_planners.exploration.speckle import without_speckle
 from robocore_planners.exploration.viewpoints import travel_map, viewpoints
 from robocore_planners.search.astar import astar, path_length
 

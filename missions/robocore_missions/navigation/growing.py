@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Grid, Point, Pose
 from robocore_missions.navigation.terrain import Clearance, Terrain
-from robocore_planners.exploration.frontiers import without_speckle
+from robocore_planners.exploration.speckle import without_speckle
 from robocore_planners.grids.clearance import stamp_obstacles
 from robocore_planners.grids.costmap import Inflation, with_keep_out
 from robocore_planners.grids.raster import refined

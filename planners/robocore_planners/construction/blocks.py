@@ -1,4 +1,4 @@
-"""Models, blocks and diagrams. Everything is counted in cells, from the corner of the model's bounding box."""
+"""Models, blocks and diagrams. All is counted in cells, from the corner of the model's bounding box."""
 
 from typing import Literal, NamedTuple
 

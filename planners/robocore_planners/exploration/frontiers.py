@@ -23,15 +23,6 @@ class Frontiers(NamedTuple):
     """(n,): the stretches of one frontier have the same number."""
 
 
-def without_speckle(unknown: Mask) -> Mask:
-    """The unknown cells that lie in a block of three by three: not those between two far beams."""
-    padded = np.pad(unknown, 2, constant_values=True)
-    core = padded[:-2] & padded[1:-1] & padded[2:]
-    core = core[:, :-2] & core[:, 1:-1] & core[:, 2:]
-    grown = core[:-2] | core[1:-1] | core[2:]
-    return np.asarray(grown[:, :-2] | grown[:, 1:-1] | grown[:, 2:])
-
-
 def frontier_cells(unseen: Mask, clearance: NDArray[np.float32]) -> Mask:
     padded = np.pad(unseen, 1)
     beside = padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]

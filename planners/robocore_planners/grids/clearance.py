@@ -26,7 +26,7 @@ def stamp_obstacles(
     _stamp(clearance, np.array(cells, dtype=np.int64, order="C").reshape(-1, 2), resolution, reach)
 
 
-@njit("float32(int64, int64, float64)", cache=True, nogil=True)
+@njit(nogil=True)
 def _gap(rows: int, columns: int, resolution: float) -> float:
     """The clearance that a solid cell leaves at this offset."""
     return max(math.sqrt(rows * rows + columns * columns) - 0.5, 0.0) * resolution

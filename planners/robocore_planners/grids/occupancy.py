@@ -82,7 +82,7 @@ def _packed(values: Floats) -> Floats:
     )
 
 
-@njit("UniTuple(float64, 2)(float64, float64, int64)", cache=True, nogil=True)
+@njit(nogil=True)
 def _inside(start: float, direction: float, size: int) -> tuple[float, float]:
     """The stretch of a ray over which one coordinate is on the grid."""
     if direction == 0:
@@ -134,7 +134,7 @@ def _segments(
     return segments[:count]
 
 
-@njit("uint8[:, ::1](float64[:, ::1], int64, int64, int64, int64)", cache=True, nogil=True)
+@njit(nogil=True)
 def _trace(segments: Floats, top: int, left: int, height: int, width: int) -> NDArray[np.uint8]:
     """What segments (m, 5) did to each cell of a window (height, width) that holds them: fixed-point DDA."""
     marks = np.zeros((height, width), dtype=np.uint8)

@@ -36,11 +36,7 @@ def agreement(field: Field, view: View, pose: Pose) -> float | None:
     return float(agreed / (agreed + disagreed))
 
 
-@njit(
-    "float64(float32[:, ::1], boolean[:, ::1], float64, float64, float64, float64, float64, float64)",
-    cache=True,
-    nogil=True,
-)
+@njit(nogil=True)
 def _first_wall(
     distances: NDArray[np.float32],
     walls: NDArray[np.bool_],

@@ -29,7 +29,7 @@ def align(field: Field, view: View, guess: Pose, covariance: Floats, reach: floa
     return Pose(x, y, wrap(theta)), after
 
 
-@njit("UniTuple(float64, 3)(float32[:, ::1], float64, float64, float64)", cache=True, nogil=True)
+@njit(nogil=True)
 def _sample(distances: NDArray[np.float32], cell: float, x: float, y: float) -> tuple[float, float, float]:
     """The bilinear value of distances (H, W) and its gradient, which is zero off the field."""
     u, v = x / cell - 0.5, y / cell - 0.5
@@ -43,7 +43,7 @@ def _sample(distances: NDArray[np.float32], cell: float, x: float, y: float) -> 
     return low + v * (high - low), ((1 - v) * (b - a) + v * (d - c)) / cell, (high - low) / cell
 
 
-@njit("void(float64[:, ::1], float64[:, ::1])", cache=True, nogil=True)
+@njit(nogil=True)
 def _invert(matrix: Floats, inverse: Floats) -> None:
     """A matrix (3, 3) by its cofactors: a LAPACK call costs more than the whole alignment."""
     for i in range(3):

@@ -56,7 +56,7 @@ def hand_over(following: Twist, evading: Twist, share: float) -> Twist:
     return Twist(vx + share * dx, vy + share * dy, omega + share * turn)
 
 
-@njit("f8(f8, f8, f8, f8, f8)", cache=True, nogil=True, inline="always")
+@njit(nogil=True)
 def _travel(x: float, y: float, cos: float, sin: float, radius: float) -> float:
     """How far a disc at the origin can go in a direction before it touches a point."""
     along, across = x * cos + y * sin, y * cos - x * sin
@@ -85,7 +85,7 @@ def histogram(points: Floats, heading: float, target: float, radius: float, wind
     return free
 
 
-@njit("f8(f8, f8)", cache=True, nogil=True, inline="always")
+@njit(nogil=True)
 def _apart(first: float, second: float) -> float:
     turns: float = np.rint((first - second) * (1 / math.tau))
     return abs(first - second - math.tau * turns)

@@ -17,7 +17,7 @@ Gap = tuple[float, float, float]
 """A distance, and the x and y at which it is found."""
 
 
-@njit("UniTuple(f8, 3)(f8, f8, f8, f8, f8, f8)", cache=True, nogil=True)
+@njit(nogil=True)
 def _to_segment(x: float, y: float, ax: float, ay: float, bx: float, by: float) -> Gap:
     """The distance from a point to a segment, and the segment's nearest point."""
     ex, ey = bx - ax, by - ay
@@ -27,7 +27,7 @@ def _to_segment(x: float, y: float, ax: float, ay: float, bx: float, by: float) 
     return math.sqrt((px - x) ** 2 + (py - y) ** 2), px, py
 
 
-@njit("UniTuple(f8, 3)(f8[:, ::1], f8, f8, f8, f8, f8)", cache=True, nogil=True)
+@njit(nogil=True)
 def _to_outline(vertices: Floats, radius: float, ax: float, ay: float, bx: float, by: float) -> Gap:
     """The gap from an outline to a segment, and the outline's nearest point. Edge against edge."""
     best = (math.inf, 0.0, 0.0)
