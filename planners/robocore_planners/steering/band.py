@@ -52,7 +52,7 @@ class Band:
 
     @property
     def snapped_at(self) -> int | None:
-        """The first bubble with no room. A band that starts too near something may leave, but go no nearer."""
+        """The first bubble with no room. A band that starts too near may leave, but go no nearer."""
         broken = np.flatnonzero(self.radii < min(0.0, self.radii[0] - _SMALLEST / 2))
         return int(broken[0]) if len(broken) else None
 

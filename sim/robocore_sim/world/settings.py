@@ -65,7 +65,7 @@ class MoverSettings(Settings):
 
 class WorldSettings(Settings):
     file: PathSetting | None = None
-    """A ROS map's YAML, a CSV of x,y,radius or of boxes, a CiberRato lab (.xml) or a micromouse maze (.txt)."""
+    """A ROS map's YAML, a CSV of x,y,radius or of boxes, a lab (.xml) or a micromouse maze (.txt)."""
     floor: tuple[Side, Side] | None = None
     """Width and depth of a box arena, about the origin. By default 1 x 1 m, or more if its boxes need it."""
     shapes: list[ShapeSettings] = Field(default_factory=list)
