@@ -5,6 +5,7 @@ import os
 import sys
 import wave
 from pathlib import Path
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -14,6 +15,7 @@ from structlog.testing import capture_logs
 from robocore import DeviceError, InputError
 from robocore.messages import HEALTH
 from robocore.messages.media import AHEAD, AUDIO, BEHIND, VIDEO
+from robocore_drivers.devices.camera import Camera
 from robocore_drivers.transports.media import Capture, Source, advice
 from tests.cli import robocore, robocore_process
 from tests.drivers.streams import NetworkCamera, make_film, make_tone
@@ -224,3 +226,10 @@ def test_the_example_passes_and_without_pyav_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     run = robocore("check", "--config", "builtin:hardware/cameras.yaml")
     assert (run.status, "robocore[av]" in run.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("began", [0.0, 0.3, 1000.1, 17_000.7, 123_456.789])
+def test_half_the_rate_takes_every_other_frame_whatever_the_clock_reads(began):
+    camera = SimpleNamespace(settings=SimpleNamespace(width=4, height=4, rate_hz=10.0))
+    convert, frame = Camera.converter(camera), av.VideoFrame(8, 8, "rgb24")
+    assert [n for n in range(12) if list(convert(frame, began + n / 20))] == [0, 2, 4, 6, 8, 10]

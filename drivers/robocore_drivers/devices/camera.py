@@ -35,7 +35,8 @@ class Camera(CaptureDriver[Frame]):
         def convert(frame: Any, moment: float) -> Iterator[tuple[Frame, float]]:
             nonlocal due
             if moment >= due - period / 4:  # A little early is jitter.
-                due = max(due, moment - period / 4) + period
+                # Not a quarter again, or at twice the rate rounding would decide on the very next frame.
+                due = max(due, moment - period / 10) + period
                 height = self.settings.height or max(2, round(frame.height * width / frame.width))
                 pixels = frame.to_ndarray(width=width, height=height, format="rgb24", interpolation="AREA")
                 yield Frame(np.array(pixels, order="C")), moment

@@ -19,8 +19,8 @@ Floats = NDArray[np.float64]
 
 DOWN, UP = 4, 5
 """Faces 0 to 3 are -x, +x, -y and +y, so `face ^ 1` is the opposite one."""
-BARE, SINGLE = 0, 1
-"""The labels of a cell that no block covers, and of a block of one cell."""
+BARE = 0
+"""The label of a cell that no block covers. That of a block of one cell is 1."""
 FAULTS = np.array(
     [[min(a, b) > 1 and (a == b or 4 in (a, b)) for b in range(7)] for a in range(7)], dtype=np.float64
 )
