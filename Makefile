@@ -29,9 +29,9 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# A missed target stops the list; `make -i bench` goes on.
 bench: install
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
-	$(BIN)/python benchmarks/demo.py
 	$(BIN)/python benchmarks/startup.py --cold
 	$(BIN)/python benchmarks/loop.py
 	$(BIN)/python benchmarks/latency.py
@@ -44,6 +44,7 @@ bench: install
 	$(BIN)/python benchmarks/assembly.py
 	$(BIN)/python benchmarks/execution.py
 	$(BIN)/python benchmarks/barn.py
+	$(BIN)/python benchmarks/demo.py
 
 sweep: install
 	$(BIN)/python benchmarks/navigation.py
