@@ -1,0 +1,6 @@
+"""`robocore init`."""
+
+
+def init() -> None:
+    """Write a small robot project."""
+    raise NotImplementedError
