@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, NonNegativeInt, PositiveFloat, field_validator, model_validator
 
@@ -61,7 +61,9 @@ class ScheduleSettings(Settings):
     after_failure: str | None = None
     """A plan, such as GOTO_BASE(), to run after a scheduled one fails."""
 
-    @field_validator("entries", mode="before")
+    @field_validator(
+        "entries", mode="before", json_schema_input_type=dict[str, EntrySettings | Literal[False]]
+    )
     @classmethod
     def _switched_on(cls, entries: object) -> object:
         if isinstance(entries, dict):
