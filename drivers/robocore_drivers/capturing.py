@@ -32,6 +32,7 @@ class CaptureSettings(SupervisedSettings):
     options: dict[str, str | int | float] = Field(default_factory=dict)
     """FFmpeg's options for the input, such as {video_size: 1280x720, input_format: mjpeg}."""
     rate_hz: float
+    """Readings a second."""
     open_timeout: float = Field(default=10.0, gt=0, le=50)
     """Seconds that the first reading may take."""
     silence: PositiveFloat = 3.0

@@ -21,10 +21,11 @@ class FixSettings(Settings):
     origin: tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
     """The latitude and longitude of the map's (0, 0), in degrees north and east. x is east and y north."""
     mount: PoseSetting = ORIGIN
-    """Where the antenna sits on the robot, and the direction whose heading the receiver reports."""
+    """The antenna's place on the robot in metres, and the direction in radians whose heading is reported."""
     min_fix: Grade = "single"
     """The worst kind of fix to believe. A single one may be metres off."""
     min_satellites: NonNegativeInt = 5
+    """The fewest satellites with which a fix is believed."""
     max_hdop: PositiveFloat | None = 3.0
     """The most horizontal dilution of precision to believe, or null for any."""
     course_speed: PositiveFloat | None = None

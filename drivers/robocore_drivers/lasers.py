@@ -30,8 +30,9 @@ class SensorClock:
 
 class LaserSettings(PortSettings):
     mount: PoseSetting = ORIGIN
-    """Where it sits on the robot."""
+    """Where it sits on the robot, in metres and radians."""
     upside_down: bool = False
+    """True if it hangs with its top downwards, so that it sweeps the other way."""
     masked: list[tuple[float, float]] = Field(default_factory=list)
     """Sectors where it sees the robot itself, each counter-clockwise [from, to] in radians from the mount's
     heading. They give no information."""

@@ -21,6 +21,7 @@ class PortSettings(SupervisedSettings):
     port: str
     """A serial port, best as /dev/serial/by-id/..., or tcp://HOST:PORT."""
     baud: PositiveInt = 115200
+    """The serial port's speed, in bits a second."""
 
     @field_validator("port")
     @classmethod

@@ -9,6 +9,10 @@ from robocore import PROGRESS, Progress, Robot, mission
 
 @mission()
 async def wait(robot: Robot, seconds: NonNegativeFloat) -> None:
-    """Do nothing for a while. Behaviours go on."""
+    """Do nothing for a while. Behaviours go on.
+
+    Args:
+        seconds: How long, by the robot's clock.
+    """
     robot.publish(PROGRESS, Progress(f"waiting {seconds:g} s"))
     await asyncio.sleep(seconds)

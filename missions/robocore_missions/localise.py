@@ -10,7 +10,11 @@ from robocore.geometry import wrap
 
 @behaviour(needs=(ODOMETRY,), writes=(POSE,))
 async def localise(robot: Robot, trust: Annotated[float, Field(gt=0, le=1)] = 0.25) -> None:
-    """`trust` is the share of its disagreement with each fix by which the estimate moves."""
+    """Keep the pose by odometry, corrected by the fixes of an absolute pose sensor.
+
+    Args:
+        trust: The share of its disagreement with each fix by which the estimate moves.
+    """
     board, odometry = robot.board, robot.odometry
     map_from_odom = robot.config.start.compose(odometry.at(robot.now).inverse())
     used, fixes = None, 0

@@ -22,13 +22,18 @@ class Admitted(Settings):
     key: PathSetting
     """The client's public key file."""
     role: Role
+    """A viewer may only look and e-stop."""
 
 
 class RemoteSettings(Settings):
+    """Lets operators watch, drive and command the robot over a network."""
+
     listen: Annotated[str, BeforeValidator(_endpoint)] = DEFAULT_ADDRESS
+    """The address to listen on. Any beyond this machine needs a `key`."""
     key: PathSetting | None = None
     """The robot's secret key file. With it all traffic is encrypted, and only `clients` get in."""
     clients: dict[str, Admitted] = Field(default_factory=dict)
+    """Who is admitted, by name."""
     link_timeout: float = Field(default=0.5, ge=0.1, le=1.5)
     """Seconds without a fresh command after which an operator must take control again."""
 

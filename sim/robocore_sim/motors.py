@@ -22,9 +22,9 @@ class MotorSettings(Settings):
     turn_rate: Annotated[float, Field(gt=0, le=1000)] = 4.0
     """The top turn rate, in rad/s."""
     acceleration: PositiveFloat = 1.5
-    """m/s², for braking too"""
+    """In m/s², for braking too."""
     turn_acceleration: PositiveFloat = 4.0
-    """rad/s², for braking too"""
+    """In rad/s², for braking too."""
     latency: NonNegativeFloat = 0.05
     """Seconds until a command reaches the motors."""
     timeout: PositiveFloat = 0.3

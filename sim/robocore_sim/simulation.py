@@ -30,7 +30,10 @@ MAX_STEP = 0.025
 
 
 class SimulationSettings(Settings):
+    """The simulated world and its faults, behind the `sim.*` drivers."""
+
     world: WorldSettings = WorldSettings()
+    """What stands and moves on the floor."""
     rail: RailSettings | None = None
     """The rail that the robot rides, if it does."""
     faults: list[str] = Field(default_factory=list)

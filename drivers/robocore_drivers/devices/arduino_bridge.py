@@ -17,8 +17,11 @@ Gain = Annotated[int, Field(ge=0, lt=2**15)]
 
 class Gains(Settings):
     kp: Gain = 20
+    """The proportional gain."""
     kd: Gain = 12
+    """The derivative gain."""
     ki: Gain = 0
+    """The integral gain."""
     ko: Annotated[int, Field(gt=0, lt=2**15)] = 50
     """What the sum of the three terms is divided by."""
 
@@ -26,7 +29,7 @@ class Gains(Settings):
 class BridgeSettings(PolledSettings):
     baud: PositiveInt = 57600
     wheel_diameter: PositiveFloat
-    """Metres."""
+    """Of each wheel, in metres."""
     track: PositiveFloat
     """Metres between the wheels."""
     counts_per_turn: PositiveFloat

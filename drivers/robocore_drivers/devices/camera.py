@@ -16,7 +16,7 @@ class CameraSettings(CaptureSettings):
     width: int = Field(default=320, ge=2, le=4096)
     """Pixels, to which every picture is scaled."""
     height: int | None = Field(default=None, ge=2, le=4096)
-    """By default the picture keeps its shape."""
+    """Pixels. By default the picture keeps its shape."""
     rate_hz: float = Field(default=10.0, ge=0.5, le=120)
     """The most pictures a second. The others are dropped."""
 

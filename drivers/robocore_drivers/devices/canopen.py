@@ -26,13 +26,13 @@ class CanSettings(SupervisedSettings):
     port: str = Field(pattern=r"^[^\x00]+$")
     """A SocketCAN interface such as can0, or the path of an slcan adapter's serial port."""
     bitrate: Literal[20000, 50000, 125000, 250000, 500000, 1000000] = 1000000
-    """Of the bus. An slcan adapter is set to it; a SocketCAN interface is set with `ip link`."""
+    """Of the bus, in bit/s. An slcan adapter is set to it; a SocketCAN interface is set with `ip link`."""
     baud: PositiveInt = 115200
-    """Of an slcan adapter's serial port."""
+    """Of an slcan adapter's serial port, in bits a second."""
     adapter_wait: NonNegativeFloat = Field(default=0.0, le=10)
     """Seconds to wait for an slcan adapter that restarts when its port is opened, as Arduinos do."""
     wheel_radius: float = Field(ge=0.001, le=10)
-    """Metres."""
+    """Of each wheel, in metres."""
     gear_ratio: float = Field(ge=0.01, le=10000)
     """Turns of the motor in one of the wheel."""
     encoder_counts: int = Field(ge=1, le=2**31)

@@ -17,6 +17,7 @@ class DifferentialSettings(CanSettings):
     left: tuple[Node, ...] = Field(min_length=1)
     """The node ids of the drives on the left."""
     right: tuple[Node, ...] = Field(min_length=1)
+    """The node ids of the drives on the right."""
     track: PositiveFloat
     """Metres between the two sides. For skid steering, the wider figure that makes turns come out right."""
 

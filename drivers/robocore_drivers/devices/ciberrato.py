@@ -36,7 +36,9 @@ _LONGEST_GAP = 10_000
 
 class CiberratoSettings(Settings):
     host: str = Field(default="127.0.0.1", min_length=1)
+    """The name or address of the simulator's machine."""
     port: int = Field(default=6000, ge=1, le=65535)
+    """The simulator's UDP port."""
     name: str = Field(default="robocore", pattern=r"^[A-Za-z0-9_.-]{1,19}$")
     """What the simulator calls the robot."""
     position: NonNegativeInt = 0

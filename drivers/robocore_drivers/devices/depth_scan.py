@@ -19,9 +19,9 @@ class DepthScanSettings(Settings):
     lowest: PositiveFloat = 0.05
     """Metres above the floor from which a point is an obstacle."""
     highest: PositiveFloat = 1.0
-    """And up to which. Make it more than the robot's height."""
+    """Metres above the floor up to which a point is an obstacle. Make it more than the robot's height."""
     range_max: PositiveFloat = 3.5
-    """The scan's reach. Keep it below the camera's, which must see the floor beyond it."""
+    """The scan's reach in metres. Keep it below the camera's, which must see the floor beyond it."""
 
     @model_validator(mode="after")
     def _has_a_band(self) -> Self:

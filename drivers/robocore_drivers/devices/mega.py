@@ -16,6 +16,7 @@ _STATUS_BITS = 350
 
 class MegaSettings(PortSettings):
     wheel_radius: PositiveFloat
+    """Of each wheel, in metres."""
     track: PositiveFloat
     """Metres between the left and right wheels' centres."""
     wheelbase: PositiveFloat

@@ -23,13 +23,13 @@ class ToolSettings(Settings):
 
 class Servo(Settings):
     limits: tuple[float, float]
-    """The joint's lowest and highest angle."""
+    """The joint's lowest and highest angle, in radians."""
     pulses: tuple[float, float]
     """The pulse widths, in seconds, that put it at those two angles."""
     rest: float
-    """The angle at which it lies without power. Its first pulse is for this one, so that it does not jump."""
+    """Radians at which it lies without power. Its first pulse is for this angle, so that it does not jump."""
     speed: PositiveFloat = 0.5
-    """rad/s"""
+    """How fast it is moved, in rad/s."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -57,9 +57,9 @@ class Servo(Settings):
 
 class ArmSettings(ToolSettings):
     shoulder: Servo
-    """On D6."""
+    """The servo on pin D6."""
     wrist: Servo
-    """On D5."""
+    """The servo on pin D5."""
 
 
 class _Tool(Actuator[T]):

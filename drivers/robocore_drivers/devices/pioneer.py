@@ -28,7 +28,7 @@ _VOLTS_SMOOTHING = 0.02
 
 class PioneerSettings(PortSettings):
     baud: PositiveInt = 9600
-    """The robot's HostBaud."""
+    """The robot's HostBaud, in bits a second."""
     max_watchdog: PositiveFloat = 2.0
     """Refuse a robot whose watchdog waits longer, in seconds. Only its own ARCOScf can change that time."""
     sonar: bool = True
@@ -36,7 +36,9 @@ class PioneerSettings(PortSettings):
     sonar_range: PositiveFloat = 5.0
     """Metres from which a reading means no echo."""
     volts_empty: PositiveFloat = 11.0
+    """The battery's voltage at a charge of 0."""
     volts_full: PositiveFloat = 12.8
+    """The battery's voltage at a charge of 1."""
 
     @model_validator(mode="after")
     def _volts_rise(self) -> Self:

@@ -25,7 +25,10 @@ def _check(host: Host, model: Path, supports: bool = False, checked: bool = Fals
 async def build(robot: Robot, model: Path, supports: bool = False, checked: bool = False) -> dict[str, Any]:
     """Build a voxel model from blocks, or go on with it.
 
-    With `supports`, overhangs are propped up. `checked` says that someone has tidied up after a mishap.
+    Args:
+        model: A MagicaVoxel .vox, or layers as text.
+        supports: Prop up overhangs.
+        checked: Says that someone has tidied up after a mishap.
     """
     design, journal = robot.service(Builder).begin(model, supports, checked)
     await robot.board.until(POSE, lambda _: True)

@@ -14,7 +14,12 @@ Positive = Annotated[float, Field(gt=0)]
 
 @mission(needs=("base", POSE, MAP, SCAN, Navigator))
 async def explore(robot: Robot, radius: Positive = 100.0, seconds: Positive | None = None) -> dict[str, Any]:
-    """Map all that can be reached within a radius of here, for at most so many seconds, and come back."""
+    """Map all that can be reached within a radius of here, for at most so many seconds, and come back.
+
+    Args:
+        radius: Metres from where it starts.
+        seconds: The most seconds to explore for. By default there is no limit.
+    """
     if not robot.service(Navigator).growing:
         raise MissionFailed("the map is fixed: exploring needs the behaviour 'slam' in place of a map device")
     await robot.board.until(POSE, lambda _: True)

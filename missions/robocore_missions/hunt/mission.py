@@ -14,7 +14,8 @@ from robocore_planners.hunt.visits import Order
 async def hunt_boxes(robot: Robot, order: Order = "tour") -> dict[str, Any]:
     """Touch every box, and tell the light ones from the heavy by whether they move.
 
-    `order` is 'tour', a planned round, or 'nearest', always the nearest box that is left.
+    Args:
+        order: `tour` is a planned round, and `nearest` always the nearest box that is left.
     """
     await robot.board.until(POSE, lambda _: True)
     await robot.board.until(PROXIMITY, lambda _: True)

@@ -25,14 +25,16 @@ _DATED = "report-????????T??????Z*.html"
 
 
 class InspectionSettings(Settings):
+    """How a rail robot looks for anomalies, and where its reports go."""
+
     reports: PathSetting | None = None
     """Where dated reports go. Without it, `reports` in the site's folder."""
     keep_reports: PositiveInt = 100
     """Beyond this many dated reports, the oldest are deleted."""
     min_confidence: Annotated[float, Field(ge=0, le=1)] = 0.6
-    """Readings are not used while the robot is less sure of its place."""
+    """Readings are not used while the robot is less sure of its place than this, from 0 to 1."""
     max_speed: PositiveFloat = 0.15
-    """Nor above this many m/s: the motors would drown the plant, and the gas sensor lag behind."""
+    """Above this many m/s readings are not used: motors drown the plant, and the gas sensor lags."""
     view_width: PositiveFloat = 3.0
     """Metres of the plant across a frame."""
     mirrored: bool = False

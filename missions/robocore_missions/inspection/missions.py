@@ -26,7 +26,12 @@ def _check_detecting(host: Host, sensor: str, learn: bool = False) -> list[Key[A
 
 @mission(needs=(RAIL_POSITION,), background=True, check=_check_detecting)
 async def detecting_anomalies(robot: Robot, sensor: Sensor, learn: bool = False) -> None:
-    """Compare a sensor with its baseline, beside the steps that follow. Where there is none, learn it."""
+    """Compare a sensor with its baseline, beside the steps that follow. Where there is none, learn it.
+
+    Args:
+        sensor: The one to watch.
+        learn: Replace the baseline wherever the robot goes.
+    """
     await watch(robot, sensor, learn)
 
 
@@ -34,7 +39,14 @@ async def detecting_anomalies(robot: Robot, sensor: Sensor, learn: bool = False)
 def inspection(
     host: Host, *place_and_sensor: Any, position: float | None = None, sensor: Any = None, learn: bool = False
 ) -> str:
-    """Drive slowly to a position, detecting anomalies with a sensor or a list of sensors."""
+    """Drive slowly to a position, detecting anomalies with a sensor or a list of sensors.
+
+    Args:
+        place_and_sensor: The position and the sensor, in either order.
+        position: Metres along the rail.
+        sensor: One that DETECTING_ANOMALIES takes, or a list of them.
+        learn: Replace the baselines wherever the robot goes.
+    """
     given = [*place_and_sensor, *(each for each in (position, sensor) if each is not None)]
     places = [each for each in given if type(each) in (int, float)]
     named = [[each] if isinstance(each, str) else each for each in given if isinstance(each, str | list)]
@@ -51,7 +63,11 @@ def inspection(
 
 @complex_mission()
 def patrol(host: Host, learn: bool = False) -> str:
-    """Inspect the whole rail with every sensor that the robot has."""
+    """Inspect the whole rail with every sensor that the robot has.
+
+    Args:
+        learn: Replace the baselines.
+    """
     sensors = [name for name, detector in DETECTORS.items() if host.publishers(detector.key)]
     if not sensors:
         raise BadSetting(

@@ -23,9 +23,12 @@ _FIELD_TAKES, _SEARCH_TAKES = 0.05, 0.5
 async def mcl(
     robot: Robot, anywhere: bool = False, when_lost: WhenLost = "turn", patience: PositiveFloat = 90.0
 ) -> None:
-    """With `anywhere` it searches the map instead of believing the config's `start`.
+    """Keep the pose on a known map, by Monte Carlo localisation.
 
-    `when_lost` is the most that it may do to find itself, and `patience` the seconds that a mission waits.
+    Args:
+        anywhere: Search the map instead of believing the config's `start`.
+        when_lost: The most that it may do to find itself.
+        patience: Seconds that a mission waits for it to find itself.
     """
     localiser = _Localiser(robot)
     robot.spawn(localiser.follow_odometry())

@@ -23,7 +23,11 @@ _THERE = 0.05
 
 @complex_mission()
 def manipulator_inspection(host: Host, equipment: str) -> str:
-    """Go to a piece of equipment, touch it with the arm, and compare its vibration with its baseline."""
+    """Go to a piece of equipment, touch it with the arm, and compare its vibration with its baseline.
+
+    Args:
+        equipment: A name in `manipulator.equipment`.
+    """
     manipulator = host.service(Manipulator)
     found = manipulator.find(equipment)
     return (
@@ -41,7 +45,11 @@ def _within_reach(host: Host, point: Point) -> None:
 
 @mission(needs=_ARM, check=_within_reach)
 async def manipulator_position_control(robot: Robot, point: Point) -> None:
-    """Move the arm's tip to [x, y, z]. It is stowed again unless the next step uses it."""
+    """Move the arm's tip to [x, y, z]. It is stowed again unless the next step uses it.
+
+    Args:
+        point: In metres, in the arm's frame.
+    """
     robot.publish(PROGRESS, Progress("positioning the arm"))
     async with robot.service(Manipulator).hand(robot, "being positioned") as hand:
         await hand.move_to(point)
@@ -54,7 +62,11 @@ def _known(host: Host, equipment: str) -> None:
 
 @mission(needs=(*_ARM, VIBRATION, RAIL_POSITION, RailLine, Inspector), check=_known)
 async def manipulator_force_control(robot: Robot, equipment: str) -> dict[str, Any]:
-    """Press the arm's tip on the equipment at which the robot stands, measure its vibration, and stow."""
+    """Press the arm's tip on the equipment at which the robot stands, measure its vibration, and stow.
+
+    Args:
+        equipment: A name in `manipulator.equipment`.
+    """
     manipulator, line = robot.service(Manipulator), robot.service(RailLine)
     found, settings = manipulator.find(equipment), manipulator.settings
     with robot.service(Inspector).inspecting():

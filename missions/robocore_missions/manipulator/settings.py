@@ -14,31 +14,35 @@ Name = Annotated[str, Field(pattern=r"^\w[\w .-]*$")]
 
 class Equipment(Settings):
     rail_m: NonNegativeFloat
-    """Where the robot stands."""
+    """Where the robot stands, in metres along the rail."""
     touch: Point
-    """The point to touch, in the arm's frame. The tip goes there in a straight line from its stowed place."""
+    """The point to touch, in metres in the arm's frame. The tip goes straight there from its stowed place."""
 
 
 EQUIPMENT = plain_map("equipment", dict[Name, Equipment])
 
 
 class ManipulatorSettings(Settings):
+    """The rail robot's arm, and the equipment whose vibration it measures."""
+
     equipment: dict[Name, Equipment] = Field(default_factory=dict)
     """Kept as the site's map `equipment`, which is used when none is listed here."""
     reach: PositiveFloat = 0.9
-    """Metres from the stowed tip."""
+    """Metres that the tip can go from its stowed place."""
     speed: PositiveFloat = 0.15
     """Of the tip in free air, in m/s."""
     search: PositiveFloat = 0.05
     """Metres before and beyond the mapped point, within which the surface is felt for."""
     force: PositiveFloat = 10.0
+    """Newtons with which the tip presses."""
     band: PositiveFloat = 2.0
     """Newtons. Vibration is measured while the force is within `band` of `force`."""
     max_force: PositiveFloat = 25.0
-    """A force above this aborts."""
+    """A force above this many newtons aborts."""
     stiffest: PositiveFloat = 20_000.0
     """N/m, of any contact. It sets the speed of approach and the gain of the force loop."""
     measure_s: float = Field(default=4.0, ge=2, le=60)
+    """Seconds of vibration to measure."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -41,7 +41,13 @@ async def slam(robot: Robot) -> None:
 
 @mission(needs=(Mapper, LOCALISATION))
 async def station(robot: Robot, x: float, y: float, theta: float) -> None:
-    """Tell SLAM that the robot stands exactly on a surveyed mark, so that the map is drawn true to it."""
+    """Tell SLAM that the robot stands exactly on a surveyed mark, so that the map is drawn true to it.
+
+    Args:
+        x: Metres, in the `map` frame.
+        y: Metres, in the `map` frame.
+        theta: The robot's heading, in radians.
+    """
     mapper = robot.service(Mapper)
     mapper.station = Pose(x, y, theta)
     try:

@@ -19,6 +19,8 @@ from robocore_planners.slam.mapper import Sighting, Slam, SlamOptions
 
 
 class MappingSettings(Settings):
+    """How the behaviour `slam` builds and keeps its map."""
+
     folder: PathSetting | None = None
     """Where the map is kept from run to run. One that is already there is extended."""
     resolution: Annotated[float, Field(ge=0.005, le=1)] = 0.05
@@ -28,7 +30,7 @@ class MappingSettings(Settings):
     laser: str | None = None
     """The device to map by. By default the first that scans."""
     landmarks: dict[str, Point] = Field(default_factory=dict)
-    """Where each surveyed landmark stands, in the `map` frame."""
+    """Where each surveyed landmark stands, in metres in the `map` frame."""
     save_every: PositiveFloat = 60.0
     """Seconds between saves to `folder`, while the map grows."""
     patience: NonNegativeFloat = 10.0

@@ -19,5 +19,9 @@ def _its_key(host: Host, sensor: str) -> list[Key[Any]]:
 
 @mission(needs=(Recorder,), background=True, check=_its_key)
 async def record(robot: Robot, sensor: Sensor) -> None:
-    """Write a sensor's readings to files, beside the steps that follow, until STOP_RECORD."""
+    """Write a sensor's readings to files, beside the steps that follow, until STOP_RECORD.
+
+    Args:
+        sensor: The one to record.
+    """
     await robot.service(Recorder).record(robot, MEDIA[sensor])

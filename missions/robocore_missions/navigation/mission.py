@@ -16,7 +16,13 @@ from robocore_missions.navigation.trip import Trip
 
 @mission(needs=("base", POSE, Navigator))
 async def navigate(robot: Robot, x: float, y: float, theta: float | None = None) -> dict[str, Any]:
-    """Drive to a point of the map, and turn to a heading if one is given."""
+    """Drive to a point of the map, and turn to a heading if one is given.
+
+    Args:
+        x: Metres, in the `map` frame.
+        y: Metres, in the `map` frame.
+        theta: The heading at the end, in radians.
+    """
     await robot.board.until(POSE, lambda _: True)
     async with robot.base.claim(reason=f"driving to ({x:g}, {y:g})") as base:
         trip = await go_to(robot, base, (x, y), theta)

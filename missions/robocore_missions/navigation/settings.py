@@ -10,9 +10,9 @@ from robocore.geometry import Point
 
 class VfhSettings(Settings):
     near: NonNegativeFloat = 0.25
-    """With an obstacle this close to the outline, evading has all the say."""
+    """With an obstacle within this many metres of the outline, evading has all the say."""
     far: PositiveFloat = 0.8
-    """With none this close, following has."""
+    """With no obstacle within this many metres, following has all the say."""
     lookahead: PositiveFloat = 0.8
     """Metres along the route to steer for in the open. In tight places it is less."""
 
@@ -27,10 +27,12 @@ class MppiSettings(Settings):
     samples: Annotated[int, Field(ge=1, le=10_000)] = 80
     """How many random sequences of commands are tried at each tick."""
     horizon: Annotated[float, Field(ge=0.5, le=10)] = 1.8
-    """How many seconds each lasts, but at least one and a half times what braking takes."""
+    """How many seconds each sequence lasts, but at least one and a half times what braking takes."""
 
 
 class NavigationSettings(Settings):
+    """How `NAVIGATE`, and every mission that crosses a floor by a map, plans and follows routes."""
+
     follower: Literal["vfh", "band", "mppi"] = "vfh"
     """What drives along the route: pursuit with a vector field histogram, an elastic band, or MPPI."""
     speed: PositiveFloat | None = None
@@ -38,13 +40,13 @@ class NavigationSettings(Settings):
     tolerance: PositiveFloat = 0.12
     """How near the goal counts as there, in metres. With room to spare the robot ends much nearer."""
     heading_tolerance: PositiveFloat = 0.08
-    """The same in radians."""
+    """How near the goal's heading counts as there, in radians."""
     margin: NonNegativeFloat = 0.05
     """The least room on each side for which a route is planned, in metres."""
     comfort: PositiveFloat = 0.5
-    """The room, beyond what a turn needs, that a route keeps where it can."""
+    """Metres of room, beyond what a turn needs, that a route keeps where it can."""
     keep_out: list[Annotated[list[Point], Field(min_length=3)]] = Field(default_factory=list)
-    """Polygons, in the `map` frame, that the robot stays out of."""
+    """Polygons, in metres in the `map` frame, that the robot stays out of."""
     sensing_range: PositiveFloat = 4.0
     """Metres out to which things that the map lacks are noted."""
     detour: NonNegativeFloat = 50.0
@@ -56,8 +58,10 @@ class NavigationSettings(Settings):
     stuck_after: PositiveFloat = 6.0
     """Seconds without progress after which the robot backs off and plans again."""
     recoveries: NonNegativeInt = 4
-    """How often it does so in one place before it gives up."""
+    """How often it backs off in one place before it gives up."""
     planning_time: NonNegativeFloat = 0.2
     """Seconds that a plan is taken to need in virtual time."""
     vfh: VfhSettings = VfhSettings()
+    """For the follower `vfh`."""
     mppi: MppiSettings = MppiSettings()
+    """For the follower `mppi`."""

@@ -64,7 +64,17 @@ async def rail_lookout(
     sight: PositiveFloat = 6.0,
     blind_speed: PositiveFloat = 0.11,
 ) -> None:
-    """Publish what the cameras see on the rail, and brake whenever the robot outruns a blind camera."""
+    """Publish what the cameras see on the rail, and brake whenever the robot outruns a blind camera.
+
+    Args:
+        field_of_view: Radians across the picture.
+        horizon: The vanishing point's place down the picture, from 0 to 1.
+        drop: Metres from the rail down to the camera.
+        setback: Metres from the robot's end back to the camera.
+        rail_width: Metres across the rail.
+        sight: Metres out to which it looks.
+        blind_speed: The m/s above which it brakes while the leading camera is blind.
+    """
     optics, board = Optics(field_of_view, horizon, drop, rail_width, sight), robot.board
     ahead, behind = _Eye(1, optics, setback), _Eye(-1, optics, setback)
     leading, warned = ahead, False

@@ -40,7 +40,14 @@ async def goto(
     direction: Literal[1, -1] | None = None,
     laps: Annotated[int, Field(ge=0)] = 0,
 ) -> dict[str, Any]:
-    """Drive to a place on the rail: by default the shorter way, and fast unless detecting anomalies."""
+    """Drive to a place on the rail: by default the shorter way, and fast unless detecting anomalies.
+
+    Args:
+        x: Metres along the rail, or None for whole laps from wherever the robot is.
+        speed: The top speed.
+        direction: 1 is forward, and -1 backward.
+        laps: Whole laps before the place.
+    """
     control = robot.service(MissionControl)
 
     def top() -> float:
@@ -60,7 +67,11 @@ def goto_base(host: Host) -> str:
 
 @mission(needs=("base", BATTERY))
 async def charge(robot: Robot, level: Annotated[float, Field(gt=0, le=1)] = 0.95) -> dict[str, Any]:
-    """Wait on the dock until the battery has this charge."""
+    """Wait on the dock until the battery has this charge.
+
+    Args:
+        level: The charge, from 0 to 1.
+    """
     async with robot.base.claim(reason=f"charging to {level:.0%}"):
         battery = await robot.board.until(BATTERY, lambda _: True)
         in_contact = gained = robot.now

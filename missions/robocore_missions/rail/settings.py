@@ -10,25 +10,28 @@ from robocore.config import PathSetting
 
 class EnergySettings(Settings):
     capacity: PositiveFloat = 250.0
-    """Wh"""
+    """Of the battery, in Wh."""
     reserve: Annotated[float, Field(ge=0, le=1)] = 0.1
-    """The charge with which the robot must be able to reach the dock."""
+    """The charge, from 0 to 1, with which the robot must be able to reach the dock."""
     watts: PositiveFloat = 20.0
+    """A first guess at what the robot draws at rest, which the battery's readings correct."""
     joules_per_metre: PositiveFloat = 60.0
-    """First guesses, which the battery's readings correct."""
+    """A first guess at what driving costs, which the battery's readings correct."""
 
 
 class RailSettings(Settings):
+    """The rail as the robot knows it, and how it drives there."""
+
     sections: PathSetting | None = None
     """A CSV of kind,length,degrees. Without it, the site's map `rail`."""
     markers: PathSetting | None = None
     """A CSV of id,place. Without it, the site's map `landmarks`."""
     circular: bool | None = None
-    """By default true, or as the site's map says."""
+    """Whether the rail is a loop. By default true, or as the site's map says."""
     base: NonNegativeFloat = 0.0
-    """The dock's place."""
+    """The dock's place, in metres along the rail."""
     start: NonNegativeFloat | Literal["unknown"] | None = None
-    """Where the robot is switched on. By default, the rail's place at the config's `start`."""
+    """Metres along the rail at which it is switched on. By default, the place of the config's `start`."""
     accuracy: PositiveFloat = 0.02
     """Metres. At a goal that it cannot place this well, the robot reads a marker nearby and comes back."""
     latency: NonNegativeFloat = 0.15
@@ -38,15 +41,15 @@ class RailSettings(Settings):
     gauge: PositiveFloat = 0.1
     """Metres between the two wheels of a gimbal."""
     min_confidence: Annotated[float, Field(gt=0, le=0.95)] = 0.6
-    """Below this the robot creeps until it is sure."""
+    """Less sure of its place than this, from 0 to 1, the robot creeps until it is sure."""
     search: PositiveFloat = 15.0
     """Metres that it creeps before it gives up."""
     marker_noise: PositiveFloat = 0.003
     """The standard deviation of a marker's reading, in metres."""
     drift: PositiveFloat = 0.0025
-    """That of odometry after one metre, its scale aside."""
+    """The standard deviation of odometry after one metre, in metres, its scale aside."""
     scale_spread: Annotated[float, Field(gt=0, le=0.2)] = 0.02
-    """That of odometry's scale, before markers have shown it."""
+    """The standard deviation of odometry's scale, as a share, before markers have shown it."""
     max_current: PositiveFloat = 8.0
     """Amperes at which the robot takes itself to be pushing something."""
     sight: PositiveFloat = 3.0
@@ -56,6 +59,7 @@ class RailSettings(Settings):
     obstacle_memory: PositiveFloat = 3600.0
     """Seconds for which a noted obstacle is avoided."""
     energy: EnergySettings = EnergySettings()
+    """For judging whether the charge will last a trip."""
 
     @model_validator(mode="after")
     def _room_to_move(self) -> Self:

@@ -19,12 +19,13 @@ WEEK = 7 * 86400.0
 
 class EntrySettings(Settings):
     plan: str
+    """What to do, as PATROL()."""
     at: str | None = None
     """One date and time, as 2030-01-07 08:00."""
     cron: str | None = None
     """Or five cron fields, as '30 2 * * *'."""
     zone: str | None = None
-    """By default the schedule's `time_zone`."""
+    """Its time zone. By default the schedule's `time_zone`."""
 
     def entry(self, name: str, time_zone: str, now: float | None) -> Entry:
         """Without `now` it is the config's. Raises `BadSetting` for the field that is wrong."""
@@ -46,10 +47,12 @@ class EntrySettings(Settings):
 
 
 class ScheduleSettings(Settings):
+    """Plans that run by the calendar."""
+
     file: PathSetting | None = None
     """The SQLite database. A simulation may do without, and then keeps its schedule in memory."""
     time_zone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] = "UTC"
-    """For entries that name none."""
+    """As Europe/Berlin, for entries that name none."""
     entries: dict[str, EntrySettings] = Field(default_factory=dict)
     """By name. `name: false` switches off one that is included."""
     retry_delay: Annotated[PositiveFloat, Field(le=WEEK)] = 900.0

@@ -53,6 +53,8 @@ GRID = SiteMap(
 
 
 class SiteSettings(Settings):
+    """The maps and baselines that a robot keeps of its site."""
+
     folder: PathSetting | None = None
     """Where the maps are kept from run to run. Without it they last one run, and are saved under --out."""
 

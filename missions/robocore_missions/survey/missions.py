@@ -25,7 +25,11 @@ def _check_survey(host: Host, *regions: int) -> None:
 
 @mission(needs=_NEEDS, check=_check_survey)
 async def survey(robot: Robot, *regions: int) -> None:
-    """Look around in these regions, in this order; or in all of them, in the shortest order."""
+    """Look around in these regions, in this order; or in all of them, in the shortest order.
+
+    Args:
+        regions: Their ids in the region file.
+    """
     surveyor = robot.service(Surveyor)
     graph, left = surveyor.graph, list(regions or surveyor.graph.regions)
     done: list[int] = []
@@ -67,7 +71,13 @@ def _check_travel(host: Host, x: float, y: float, theta: float | None = None) ->
 
 @mission(needs=_NEEDS, check=_check_travel)
 async def travel(robot: Robot, x: float, y: float, theta: float | None = None) -> dict[str, Any]:
-    """Drive to a point by the shortest way over the regions, and turn to a heading if one is given."""
+    """Drive to a point by the shortest way over the regions, and turn to a heading if one is given.
+
+    Args:
+        x: Metres, in the `map` frame.
+        y: Metres, in the `map` frame.
+        theta: The heading at the end, in radians.
+    """
     graph = robot.service(Surveyor).graph
     goal = graph.spot((float(x), float(y)))
     activity = f"travelling to ({x:g}, {y:g}) in {graph.regions[goal.region]}"

@@ -11,8 +11,10 @@ from robocore_planners.grids.belief import Rule
 
 
 class SurveySettings(Settings):
+    """The regions over which `SURVEY` and `TRAVEL` go, and how each is mapped."""
+
     regions: PathSetting
-    """The region file."""
+    """The YAML file of the regions and the ways between them."""
     update: Rule = "log-odds"
     """How a scan changes a cell."""
     resolution: Annotated[float, Field(ge=0.005, le=1)] = 0.05

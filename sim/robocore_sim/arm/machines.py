@@ -19,20 +19,24 @@ _RINGING = 0.002
 
 class Machine(Settings):
     shaft_hz: float = Field(default=24.7, ge=5, le=100)
+    """Turns of its shaft a second."""
     level: PositiveFloat = 1.0
-    """The amplitude of the shaft's tone."""
+    """The amplitude of the shaft's tone, in m/s²."""
     resonance_hz: float = Field(default=1300.0, ge=100, le=1900)
-    """At which the housing rings."""
+    """The frequency at which the housing rings, in Hz."""
 
 
 class Planted(Settings):
     machine: str
+    """One of `machines`, by name."""
     kind: Literal["imbalance", "bearing", "looseness"]
+    """What is wrong with it."""
     severity: float = Field(default=0.5, ge=0, le=1)
-    """From the mildest fault that should be reported to a plain one."""
+    """From 0, the mildest fault that should be reported, to 1, a plain one."""
     start: NonNegativeFloat = 0.0
+    """Seconds from the start of the run until it begins."""
     until: PositiveFloat | None = None
-    """Seconds of the run."""
+    """Seconds from the start of the run until it ends. By default it stays."""
 
 
 def shaking(

@@ -19,8 +19,9 @@ _PAD = 0.1
 
 class Surface(Settings):
     rail_m: float
+    """Where the robot stands to touch it, in metres along the rail."""
     point: tuple[float, float, float]
-    """In the arm's frame, with the robot at `rail_m`. The surface faces the arm."""
+    """In metres in the arm's frame, with the robot at `rail_m`. The surface faces the arm."""
     stiffness: PositiveFloat = 5000.0
     """N/m, the probe's own spring included."""
 
@@ -34,12 +35,15 @@ class Surface(Settings):
 
 class MechanismSettings(Settings):
     reach: PositiveFloat = 0.9
+    """Metres that the tip can go from its stowed place."""
     top_speed: PositiveFloat = 0.25
+    """Of the tip, in m/s."""
     watchdog: PositiveFloat = 0.3
     """Seconds without a command after which it stops."""
     misplacement: NonNegativeFloat = 0.02
     """Each surface truly lies up to this many metres from its `point`, along the arm's approach."""
     surfaces: dict[str, Surface] = Field(default_factory=dict)
+    """What the tip can touch, by name."""
 
 
 class Mechanism:

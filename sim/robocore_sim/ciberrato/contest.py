@@ -27,9 +27,9 @@ class ContestSettings(Settings):
     motor_noise: float = Field(default=0.015, ge=0, le=0.2)
     """The standard deviation of each wheel's output, as a share."""
     compass_noise: NonNegativeFloat = math.radians(2)
-    """In radians."""
+    """The standard deviation of the compass, in radians."""
     infrared_noise: NonNegativeFloat = 0.1
-    """In the reading's own unit, 1/m."""
+    """The standard deviation of an infrared reading, in its own unit, 1/m."""
     cycles: PositiveInt | Literal["auto", "unlimited"] = "auto"
     """The run's limit. `auto` is the contest's 5000 in a lab, and none in a micromouse maze."""
 

@@ -14,8 +14,9 @@ from robocore_sim.faults import FaultKind
 
 class ArmSettings(MechanismSettings, SensorSettings):
     noise: NonNegativeFloat = 0.0003
-    """Of the reported tip, in metres."""
+    """The standard deviation of the reported tip, in metres."""
     force_noise: NonNegativeFloat = 0.2
+    """The standard deviation of the reported force, in newtons."""
     force_offset: NonNegativeFloat = 1.0
     """Newtons. The force sensor's zero is wrong by up to this."""
 

@@ -26,7 +26,7 @@ class BaseSettings(MotorSettings, SensorSettings):
     noise: NonNegativeFloat = 0.005
     """Odometry's random error after one metre, in metres. It grows with the root of the distance."""
     heading_noise: NonNegativeFloat = 0.005
-    """The same for its heading, in radians, after one metre or one radian."""
+    """The random error of odometry's heading, in radians, after one metre or one radian."""
 
 
 class SimDifferential(SimSensor[Odometry], Base):

@@ -16,19 +16,21 @@ class BatterySettings(SensorSettings):
     rate_hz: Rate = 2.0
     """Readings a second."""
     capacity: PositiveFloat = 250.0
-    """Wh"""
+    """What it holds when full, in Wh."""
     level: float = Field(default=1.0, ge=0, le=1)
     """The charge at the start: 0 is empty and 1 is full."""
     idle_draw: NonNegativeFloat = 20.0
-    """Watts, always."""
+    """Watts that the robot always draws."""
     drive_draw: NonNegativeFloat = 60.0
     """More watts for each m/s of the wheels."""
     charge_power: NonNegativeFloat = 250.0
     """Watts that a rail's dock supplies."""
     noise: NonNegativeFloat = 0.002
-    """The standard deviation of the level."""
+    """The standard deviation of the level, on its scale of 0 to 1."""
     volts_empty: PositiveFloat = 11.0
+    """Its voltage at a charge of 0."""
     volts_full: PositiveFloat = 12.8
+    """Its voltage at a charge of 1."""
 
     @model_validator(mode="after")
     def _volts_rise(self) -> Self:

@@ -57,7 +57,8 @@ class _Camera(PlantSensor[T]):
 
 
 class SimCamera(_Camera[Frame]):
-    """96 by 64 pixels, in light that changes in strength, colour and direction."""
+    """A simulated camera on the plant: 96 by 64 pixels, in light of changing strength, colour and
+    direction."""
 
     publishes = (VIDEO,)
     kinds = ("object", "leak", "missing")
@@ -91,7 +92,7 @@ class SimCamera(_Camera[Frame]):
 
 
 class SimThermal(_Camera[ThermalFrame]):
-    """48 by 32 pixels, of a plant that is hot in places by design, in air from 12 to 32 °C."""
+    """A simulated thermal camera: 48 by 32 pixels, of a plant with hot places, in air from 12 to 32 °C."""
 
     publishes = (THERMAL,)
     kinds = ("hot", "cold")

@@ -13,7 +13,7 @@ class ClimateSettings(SensorSettings):
     rate_hz: Rate = 1.0
     """Readings a second."""
     temperature: float = 28.0
-    """Degrees Celsius."""
+    """Inside the robot, in degrees Celsius."""
     humidity: float = Field(default=0.6, ge=0, le=1)
     """Relative, from 0 to 1."""
 

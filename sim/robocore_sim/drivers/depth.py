@@ -18,19 +18,21 @@ _RAYS_A_COLUMN = 4
 
 class DepthSettings(RangeSettings):
     columns: int = Field(default=160, ge=2, le=2000)
+    """The image's width, in pixels."""
     rows: int = Field(default=120, ge=2, le=2000)
+    """The image's height, in pixels."""
     fov: float = Field(default=1.012, ge=0.01, le=2.5)
-    """The angle across the image. Pixels are square."""
+    """Radians across the image. Pixels are square."""
     range_min: NonNegativeFloat = 0.65
     range_max: float = Field(default=4.0, gt=0, le=65)
     noise: NonNegativeFloat = 0.0015
-    """The standard deviation of a depth of one metre. It grows with the square of the depth."""
+    """The standard deviation, in metres, of a depth of one metre. It grows with the square of the depth."""
     mount: PoseSetting = ORIGIN
-    """Where it sits on the robot."""
+    """Where it sits on the robot, in metres and radians."""
     height: PositiveFloat = 0.4
-    """Of the lens above the floor."""
+    """Metres from the floor up to the lens."""
     pitch: float = Field(default=0.0, ge=-1.5, le=1.5)
-    """Downwards."""
+    """Radians by which it looks down."""
 
 
 class SimDepth(SimSensor[DepthImage]):

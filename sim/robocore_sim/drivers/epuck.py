@@ -28,6 +28,7 @@ _FLASHES_KEPT = 1000
 
 class EpuckSettings(BaseSettings):
     wheel_radius: PositiveFloat = 0.0205
+    """Of each wheel, in metres."""
     track: PositiveFloat = 0.052
     """Metres between the wheels."""
     wheel_speed: Annotated[float, Field(gt=0, le=100)] = 6.28

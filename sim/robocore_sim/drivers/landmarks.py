@@ -18,15 +18,16 @@ _ON_THE_WALL = 0.03
 
 class LandmarkSettings(RangeSettings):
     places: dict[str, tuple[FiniteFloat, FiniteFloat]]
-    """Where each truly is, as `name: [x, y]`."""
+    """Where each truly is, as `name: [x, y]` in metres."""
     rate_hz: Rate = 5.0
     fov: float = Field(default=1.012, gt=0, le=6.3)
+    """Radians across its view."""
     mount: PoseSetting = ORIGIN
-    """Where it sits on the robot."""
+    """Where it sits on the robot, in metres and radians."""
     range_min: NonNegativeFloat = 0.65
     range_max: PositiveFloat = 4.0
     noise: PositiveFloat = 0.01
-    """The standard deviation of x and of y, for each metre of distance, and at least for one."""
+    """The standard deviation of x and of y, in metres for each metre of distance, and at least for one."""
     dropout: Chance = 0.05
     """The chance that a landmark in view is missed."""
 

@@ -14,10 +14,11 @@ from robocore_sim.world.rays import Fan
 
 class LaserSettings(RangeSettings):
     beams: int = Field(default=720, ge=2, le=100_000)
+    """How many a scan has."""
     fov: float = Field(default=4.712, ge=0.001, le=6.3)
-    """The angle from the first beam to the last. From 6.28 on, beams are spread evenly all round."""
+    """Radians from the first beam to the last. From 6.28 on, beams are spread evenly all round."""
     mount: PoseSetting = ORIGIN
-    """Where it sits on the robot."""
+    """Where it sits on the robot, in metres and radians."""
 
 
 class SimLaser(RangeSensor[Scan]):

@@ -23,16 +23,19 @@ _SETTLED, _REFRESH = 3.0, 30.0
 class LookoutSettings(SensorSettings):
     rate_hz: Rate = 2.0
     width: int = Field(default=64, ge=16, le=2000)
+    """Of the picture, in pixels."""
     height: int = Field(default=48, ge=16, le=2000)
+    """Of the picture, in pixels."""
     field_of_view: float = Field(default=0.5, gt=0, lt=3)
     """Radians across the picture."""
     horizon: float = Field(default=0.9, gt=0, le=1)
-    """The vanishing point's place down the picture."""
+    """The vanishing point's place down the picture, from 0 to 1."""
     drop: PositiveFloat = 0.25
     """Metres from the rail down to the camera."""
     setback: PositiveFloat = 0.4
     """Metres from the robot's end back to the camera."""
     rail_width: PositiveFloat = 0.12
+    """Metres across the rail."""
     noise: NonNegativeFloat = 5.0
     """Of each pixel, in levels of 255."""
     sway: NonNegativeFloat = 0.005

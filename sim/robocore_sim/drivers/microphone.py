@@ -19,7 +19,8 @@ _RATTLES = 12.0
 
 
 class SimMicrophone(PlantSensor[Signal]):
-    """Each stretch is noise with the spectrum that the sources add up to here. Levels are dB SPL at 1 m."""
+    """A simulated microphone: noise with the spectrum that the sources add up to. Levels are dB SPL at 1
+    m."""
 
     publishes = (AUDIO,)
     kinds = ("hiss", "whine", "rattle")

@@ -20,7 +20,7 @@ class PoseSettings(SensorSettings):
     heading_noise: NonNegativeFloat = 0.005
     """The standard deviation of the heading, in radians."""
     error: NonNegativeFloat = 0.0
-    """A further error in x and in y, of at most this. Most of it wanders too slowly to be averaged away."""
+    """A further error in x and y of at most this many metres. Most wanders too slowly to be averaged away."""
     wander: PositiveFloat = 10.0
     """Seconds in which that error glides from one random value to the next."""
 

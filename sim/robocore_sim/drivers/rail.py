@@ -25,7 +25,7 @@ class RailDriveSettings(SensorSettings):
     speed: float = Field(default=1.0, gt=0, le=1000)
     """The top speed, in m/s."""
     acceleration: PositiveFloat = 0.5
-    """m/s², for braking too"""
+    """In m/s², for braking too."""
     latency: NonNegativeFloat = 0.05
     """Seconds until a command reaches the motors."""
     timeout: PositiveFloat = 0.3

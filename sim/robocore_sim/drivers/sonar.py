@@ -16,9 +16,9 @@ _RAY_SPACING = math.radians(0.5)
 
 class SonarSettings(RangeSettings):
     mounts: list[PoseSetting] = Field(min_length=1)
-    """[x, y, theta] of each transducer on the robot."""
+    """[x, y, theta] of each transducer on the robot, in metres and radians."""
     cone: float = Field(default=0.26, ge=0.001, le=math.pi)
-    """The full opening angle."""
+    """The full opening angle, in radians."""
     range_min: NonNegativeFloat = 0.1
     range_max: PositiveFloat = 5.0
     noise: NonNegativeFloat = 0.02

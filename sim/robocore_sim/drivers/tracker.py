@@ -16,7 +16,7 @@ class TrackerSettings(SensorSettings):
     noise: NonNegativeFloat = 0.002
     """The standard deviation of each box's x, y and sides, in metres."""
     angle_noise: NonNegativeFloat = 0.02
-    """The same for its angle, in radians."""
+    """The standard deviation of each box's angle, in radians."""
 
 
 class SimTracker(SimSensor[TrackedBoxes]):

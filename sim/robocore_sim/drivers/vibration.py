@@ -22,11 +22,13 @@ class VibrationSettings(SensorSettings):
     rate_hz: float = Field(default=2.0, ge=0.5, le=100)
     """Stretches a second."""
     sample_hz: float = Field(default=4096.0, ge=4000, le=100_000)
+    """Samples a second."""
     noise: NonNegativeFloat = 0.03
-    """m/s²."""
+    """The sensor's own noise, in m/s²."""
     machines: dict[str, Machine] = Field(default_factory=dict)
-    """By the names of the arm's `surfaces`."""
+    """What vibrates, by the names of the arm's `surfaces`."""
     planted: list[Planted] = Field(default_factory=list)
+    """Faults in those machines."""
 
 
 class SimVibration(SimSensor[Signal]):

@@ -18,10 +18,13 @@ class AnomalySettings(Settings):
     place: NonNegativeFloat
     """Metres along the rail."""
     kind: str
+    """A camera's object, leak or missing; hot or cold; a gas plume; or a hiss, whine or rattle."""
     strength: Annotated[float, Field(ge=0, le=1)] = 0.5
-    """From the slightest of its kind to the grossest."""
+    """From 0, the slightest of its kind, to 1, the grossest."""
     from_s: NonNegativeFloat = 0.0
+    """Seconds from the start of the run until it begins."""
     until_s: NonNegativeFloat | None = None
+    """Seconds from the start of the run until it ends. By default it stays."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -23,8 +23,9 @@ class PlantSettings(SensorSettings):
     plant_seed: NonNegativeInt = 1
     """Decides how the plant is built. The run's seed decides the light, the weather and the noise."""
     anomalies: tuple[AnomalySettings, ...] = ()
+    """What is wrong with the plant, for this sensor to find."""
     random_anomalies: Annotated[int, Field(ge=0, le=100)] = 0
-    """This many more, of any kind and strength, from the run's seed."""
+    """This many more anomalies, of any kind and strength, from the run's seed."""
 
 
 class PlantSensor(SimSensor[T]):

@@ -9,10 +9,11 @@ from robocore.config import BadSetting, PathSetting, Settings
 
 class ObstacleSettings(Settings):
     at: NonNegativeFloat
-    """Its place on the rail."""
+    """Its place, in metres along the rail."""
     appears: NonNegativeFloat = 0.0
+    """Seconds from the start of the run until it is there."""
     vanishes: PositiveFloat | None = None
-    """Seconds from the start of the run."""
+    """Seconds from the start of the run until it is gone. By default it stays."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -30,8 +31,10 @@ class RailSettings(Settings):
     markers: PathSetting | None = None
     """A CSV of id,place."""
     circular: bool = True
+    """Whether the rail is a loop."""
     start: NonNegativeFloat | None = None
-    """Where the robot truly starts. By default, the rail's place at the config's `start`."""
+    """Metres along the rail at which it truly starts. By default, the place of the config's `start`."""
     dock: NonNegativeFloat = 0.0
-    """Where the charger is."""
+    """Where the charger is, in metres along the rail."""
     obstacles: list[ObstacleSettings] = Field(default_factory=list)
+    """Things that block the rail."""

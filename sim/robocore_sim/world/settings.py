@@ -16,17 +16,17 @@ class ShapeSettings(Settings):
     """One solid thing: a box, a circle, a polygon or a wall."""
 
     box: tuple[Coordinate, Coordinate, Length, Length] | None = None
-    """[x, y, width, height]: its centre and size."""
+    """[x, y, width, height]: its centre and size, in metres."""
     theta: float = 0.0
-    """How far a box is turned about its centre."""
+    """Radians by which a box is turned about its centre."""
     circle: tuple[Coordinate, Coordinate, Length] | None = None
-    """[x, y, radius]"""
+    """[x, y, radius], in metres."""
     polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
-    """Its corners, in order. It need not be convex."""
+    """Its corners, in metres and in order. It need not be convex."""
     wall: Annotated[list[Corner], Field(min_length=2)] | None = None
-    """The points along a wall's middle line."""
+    """The points along a wall's middle line, in metres."""
     thickness: Length = 0.1
-    """Of a wall."""
+    """Of a wall, in metres."""
     mapped: bool = True
     """False for something that the robot's map lacks."""
 
@@ -47,10 +47,11 @@ class MoverSettings(Settings):
     """A solid disc that walks a route."""
 
     route: Annotated[list[Corner], Field(min_length=2)]
-    """The points that its centre passes."""
+    """The points that its centre passes, in metres."""
     radius: Length = 0.25
+    """Of the disc, in metres."""
     speed: Annotated[float, Field(gt=0, le=100)] = 0.5
-    """m/s"""
+    """Along its route, in m/s."""
     repeat: Literal["back-and-forth", "loop", "once"] = "back-and-forth"
     """What it does at the last point: turn back, go on to the first, or stay."""
     start: NonNegativeFloat = 0.0
@@ -69,7 +70,9 @@ class WorldSettings(Settings):
     floor: tuple[Side, Side] | None = None
     """Width and depth of a box arena, about the origin. By default 1 x 1 m, or more if its boxes need it."""
     shapes: list[ShapeSettings] = Field(default_factory=list)
+    """Solid things, each a box, a circle, a polygon or a wall."""
     movers: list[MoverSettings] = Field(default_factory=list)
+    """Solid discs that walk routes, as people do."""
     resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05
     """Metres a cell, in the map of a world that has no ROS map."""
     margin: Annotated[float, Field(ge=0, le=1000)] | None = None
