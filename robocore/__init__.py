@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from robocore import numba_cache as _numba_cache
+
 if TYPE_CHECKING:
     from robocore.behaviours import behaviour
     from robocore.config import BadSetting, Settings
@@ -88,6 +90,8 @@ _HOMES = {
     "safety.state": ["DRIVE"],
 }
 """The module of each name that is not in `messages`."""
+
+_numba_cache.install()
 
 if not TYPE_CHECKING:  # Or a type checker would accept any misspelt name.
 

@@ -15,6 +15,7 @@ from robocore.devices import Driver
 from robocore.errors import InputError, Place, nearest_name
 from robocore.faults import where_raised
 from robocore.missions import ComplexMission, Mission
+from robocore.numba_cache import plugin_folders
 from robocore.services import Service
 
 T = TypeVar("T")
@@ -103,6 +104,7 @@ def _import_file(path: Path) -> ModuleType:
     if path.suffix != ".py" or not path.is_file():
         raise BadSetting(f"no such Python file: {path}")
     path = path.resolve()
+    plugin_folders.add(str(path.parent))
     # A test may have imported it already, and a second copy would have its own keys and classes.
     name = path.stem
     while name in sys.modules or _names_another_module(name, path):

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from importlib import import_module
-from importlib.metadata import entry_points
 from importlib.util import find_spec
 from multiprocessing import get_context
 from pathlib import Path
@@ -15,10 +14,9 @@ from typing import Annotated
 import typer
 
 from robocore.cli.common import JsonFlag, print_json, stderr, stdout
+from robocore.numba_cache import notices
+from robocore.packages import OWN_PACKAGES, plugin_packages
 from robocore.view.text import printable
-
-_GROUPS = ("drivers", "behaviours", "missions", "services", "commands")
-_ALWAYS = ("robocore", "robocore_planners")
 
 
 def warm(
@@ -34,24 +32,30 @@ def warm(
     from rich.progress import track
 
     began, modules, failed = time.monotonic(), kernel_modules(), {}
-    for (
-        _,
-        path,
-    ) in _sources():  # An editable install has no bytecode, and a service may be unable to save any.
+    noted: dict[str, str] = {}
+    # An editable install has no bytecode, and a service may be unable to save any.
+    for _, path in _sources():
         compileall.compile_file(path, quiet=2)
-    with ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), get_context("spawn")) as pool:
+    with ProcessPoolExecutor(min(jobs, os.cpu_count() or 1), get_context("spawn"), notices.silence) as pool:
         work = {pool.submit(_compile, module): module for module in modules}
         for done in track(as_completed(work), "compiling", len(work), console=stderr, transient=True):
-            if trouble := done.exception() or done.result():
-                failed[work[done]] = str(trouble)
+            trouble, more = (str(done.exception()), {}) if done.exception() else done.result()
+            noted = more | noted
+            if trouble:
+                failed[work[done]] = trouble
     seconds = time.monotonic() - began
+    warnings = [f"{event}: {why}" for event, why in noted.items() if event != notices.COMPILING]
+    for warning in warnings:
+        stderr.print(printable(warning), style="yellow", soft_wrap=True)
     for module, why in sorted(failed.items()):
         stderr.print(printable(f"{module} cannot be compiled: {why}"), style="red", soft_wrap=True)
     if as_json:
-        print_json({"modules": len(modules), "failed": failed, "wall_s": round(seconds, 1)})
-    else:
+        print_json(
+            {"modules": len(modules), "failed": failed, "warnings": warnings, "wall_s": round(seconds, 1)}
+        )
+    elif notices.UNSAVED not in noted:
         stdout.print(f"the kernels of {len(modules) - len(failed)} modules are ready, after {seconds:.0f} s")
-    raise typer.Exit(1 if failed else 0)
+    raise typer.Exit(1 if failed or notices.UNSAVED in noted else 0)
 
 
 def kernel_modules() -> list[str]:
@@ -60,8 +64,7 @@ def kernel_modules() -> list[str]:
 
 
 def _sources() -> Iterator[tuple[str, Path]]:
-    registered = (entry for group in _GROUPS for entry in entry_points(group=f"robocore.{group}"))
-    for package in sorted({*_ALWAYS, *(entry.module.partition(".")[0] for entry in registered)}):
+    for package in sorted(OWN_PACKAGES | plugin_packages()):
         spec = find_spec(package)
         if spec and spec.origin and not spec.submodule_search_locations:
             yield package, Path(spec.origin)
@@ -75,10 +78,10 @@ def _uses_numba(path: Path) -> bool:
     return any(line.startswith((b"from numba ", b"import numba")) for line in path.read_bytes().splitlines())
 
 
-def _compile(module: str) -> str:
-    """Kernels with signatures compile on import. Gives what went wrong, if anything."""
+def _compile(module: str) -> tuple[str, dict[str, str]]:
+    """Kernels with signatures compile on import. Gives what went wrong, and what was noted of the cache."""
     try:
         import_module(module)
     except Exception as error:  # Someone else's package may fail in any way.
-        return f"{type(error).__name__}: {error}"
-    return ""
+        return f"{type(error).__name__}: {error}", notices.noted
+    return "", notices.noted

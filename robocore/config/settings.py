@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from robocore.errors import nearest_name
+from robocore.errors import InputError, nearest_name
 from robocore.geometry import Pose
 from robocore.redirect import redirected
 
@@ -45,8 +45,10 @@ def resolve_path(name: str | Path) -> Path:
         return redirected(builtin_configs() / str(name).removeprefix(BUILTIN))
     try:
         path = Path(name).expanduser()
-    except RuntimeError:  # No such home folder: the tilde is part of the name.
-        path = Path(name)
+    except RuntimeError:
+        path = Path(name)  # There is no such user, so the tilde is part of the name.
+        if path.parts[0] == "~":
+            raise InputError(f"there is no home folder for {name}: set HOME, or give a whole path") from None
     return redirected(getattr(name, "folder", Path()) / path)
 
 
@@ -65,7 +67,10 @@ def missing_file(name: str | Path) -> str | None:
 def _path(value: Any) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("expected the name of a file")
-    return resolve_path(value)
+    try:
+        return resolve_path(value)
+    except InputError as error:
+        raise ValueError(error.cause) from None
 
 
 def _pose(value: Any) -> Any:

@@ -4,17 +4,29 @@ import contextlib
 import os
 import re
 import shutil
+import tempfile
 from datetime import datetime
 from pathlib import Path
 
 from robocore.config.model import Recording
+from robocore.home import user_folder
 
 _OURS = re.compile(r"(run(?:-\d{8}-\d{6}(?:-\d+)?)?)(\.\d{4,})?\.mcap")
 MB = 10**6
 
 
 def default_folder() -> Path:
-    return Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")) / "robocore"  # noqa: PTH111
+    """Makes it, or raises `OSError` with advice."""
+    advice = "name a folder with record.folder, --out or XDG_STATE_HOME"
+    if not (state := user_folder("XDG_STATE_HOME", ".local/state")):
+        raise OSError(f"there is no home folder to record in: {advice}")
+    folder = state / "robocore"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise OSError(f"{folder} cannot be written ({error.strerror}): {advice}") from None
+    return folder
 
 
 def first_segment(folder: Path, *, dated: bool) -> Path:
