@@ -2,7 +2,7 @@
 
 import math
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from robocore.config import PoseSetting
 from robocore.devices import Device
@@ -17,6 +17,8 @@ class LaserSettings(RangeSettings):
     """How many a scan has."""
     fov: float = Field(default=4.712, ge=0.001, le=6.3)
     """Radians from the first beam to the last. From 6.28 on, beams are spread evenly all round."""
+    range_min: NonNegativeFloat = 0.05
+    range_max: PositiveFloat = 10.0
     mount: PoseSetting = ORIGIN
     """Where it sits on the robot, in metres and radians."""
 
