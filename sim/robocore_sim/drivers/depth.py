@@ -24,7 +24,9 @@ class DepthSettings(RangeSettings):
     fov: float = Field(default=1.012, ge=0.01, le=2.5)
     """Radians across the image. Pixels are square."""
     range_min: NonNegativeFloat = 0.65
+    """The least that it can measure, in metres."""
     range_max: float = Field(default=4.0, gt=0, le=65)
+    """The most that it can measure, in metres."""
     noise: NonNegativeFloat = 0.0015
     """The standard deviation, in metres, of a depth of one metre. It grows with the square of the depth."""
     mount: PoseSetting = ORIGIN

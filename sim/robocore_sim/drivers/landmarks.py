@@ -25,7 +25,9 @@ class LandmarkSettings(RangeSettings):
     mount: PoseSetting = ORIGIN
     """Where it sits on the robot, in metres and radians."""
     range_min: NonNegativeFloat = 0.65
+    """The least that it can measure, in metres."""
     range_max: PositiveFloat = 4.0
+    """The most that it can measure, in metres."""
     noise: PositiveFloat = 0.01
     """The standard deviation of x and of y, in metres for each metre of distance, and at least for one."""
     dropout: Chance = 0.05

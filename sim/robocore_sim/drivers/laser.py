@@ -18,7 +18,9 @@ class LaserSettings(RangeSettings):
     fov: float = Field(default=4.712, ge=0.001, le=6.3)
     """Radians from the first beam to the last. From 6.28 on, beams are spread evenly all round."""
     range_min: NonNegativeFloat = 0.05
+    """The least that it can measure, in metres."""
     range_max: PositiveFloat = 10.0
+    """The most that it can measure, in metres."""
     mount: PoseSetting = ORIGIN
     """Where it sits on the robot, in metres and radians."""
 

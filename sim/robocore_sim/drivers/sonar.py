@@ -20,7 +20,9 @@ class SonarSettings(RangeSettings):
     cone: float = Field(default=0.26, ge=0.001, le=math.pi)
     """The full opening angle, in radians."""
     range_min: NonNegativeFloat = 0.1
+    """The least that it can measure, in metres."""
     range_max: PositiveFloat = 5.0
+    """The most that it can measure, in metres."""
     noise: NonNegativeFloat = 0.02
     """The standard deviation of a range, in metres."""
 
