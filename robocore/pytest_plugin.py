@@ -8,19 +8,37 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
+from packaging.version import Version  # pytest itself needs it.
 
 if TYPE_CHECKING:
     from robocore.testing import Simulate
 
-try:
-    import pytest_asyncio
-except ImportError:
+
+def _lacking() -> str:
+    """What is wrong with pytest-asyncio, if anything. That must not upset tests that do not simulate."""
+    try:
+        import pytest_asyncio
+    except ImportError as error:
+        return str(error)
+    version = pytest_asyncio.__version__
+    # An older one cannot be given our loop.
+    return f"pytest-asyncio {version} is too old" if Version(version) < Version("1.4") else ""
+
+
+def _advice() -> str:
+    from robocore.extras import missing_extra
+
+    return missing_extra("test", "a test in virtual time", _LACKING)
+
+
+if _LACKING := _lacking():
 
     @pytest.fixture(name="simulate")
     def _missing() -> None:
-        pytest.fail("`simulate` needs pytest-asyncio: install robocore's `test` extra", pytrace=False)
+        pytest.fail(_advice(), pytrace=False)
 
 else:
+    import pytest_asyncio
 
     @pytest_asyncio.fixture(loop_scope="function")
     async def simulate() -> AsyncIterator["Simulate"]:
@@ -65,6 +83,8 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: Any) 
         return
     marks = [mark.name for mark in (*getattr(obj, "pytestmark", ()), *collector.iter_markers())]
     if "simulate" in inspect.signature(obj).parameters or "virtual_time" in marks:
+        if _LACKING:
+            raise collector.CollectError(_advice())
         pytest.mark.asyncio(obj)
 
 

@@ -7,7 +7,6 @@ import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 from robocore.batch.messages import Order, Result
 from robocore.batch.worker import Worker
 from robocore.errors import InputError, Place, RobocoreError
+from robocore.extras import require_extra
 
 CONNECT_SECONDS = 10
 _LEAST_IN_FLIGHT = 64
@@ -26,10 +26,7 @@ _idle: list[Worker] = []
 class Cluster:
     def __init__(self, address: str, say: Callable[[str], None]) -> None:
         self._place = Place(f"--scheduler {address}")
-        try:
-            self._dask: Any = import_module("distributed")
-        except ImportError:
-            raise InputError("this needs Dask: pip install 'robocore[dask]'", self._place) from None
+        self._dask: Any = require_extra("dask", "a Dask cluster", self._place)
         if not address.strip():  # Dask would start a cluster of its own.
             raise InputError("expected an address, as tcp://127.0.0.1:8786", self._place)
         for name in ("distributed", "distributed.client"):

@@ -150,5 +150,5 @@ def test_a_scheduler_that_cannot_be_reached(monkeypatch):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install 'robocore\[dask\]'"):
+    with pytest.raises(InputError, match=r"robocore\[dask\]"):
         cluster.Cluster("tcp://127.0.0.1:0", print)

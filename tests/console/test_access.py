@@ -52,4 +52,4 @@ def test_without_aiohttp_it_names_the_extra(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "aiohttp", None)
     finished = robocore("console", "--connect", f"ipc://{tmp_path}/robot", "--port", 0)
     assert finished.status == 2
-    assert "pip install 'robocore[console]'" in finished.stderr
+    assert "robocore[console]" in finished.stderr

@@ -95,10 +95,7 @@ def write_files(out: Path, planned: Planned, title: str, order: Order, seed: int
     save("blocks.png", picture.getvalue())
     if learned := planned.learned:
         save("learning.csv", curves_csv(learned.costs, learned.convergence))
-        if plot := curves_png(learned.costs, learned.convergence, title):
-            save("learning.png", plot)
-        else:
-            warnings.append("no learning.png: it needs matplotlib: pip install 'robocore[plots]'")
+        save("learning.png", curves_png(learned.costs, learned.convergence, title))
     try:
         execution = _execution(diagram, yard, order, seed)
     except InputError as error:

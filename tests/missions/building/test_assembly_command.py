@@ -2,7 +2,6 @@ import csv
 import itertools
 import json
 import math
-import sys
 
 import numpy as np
 import pytest
@@ -127,16 +126,13 @@ def test_with_no_execution_plan_the_rest_is_written_and_no_old_plan_stays(saved,
     assert not (tmp_path / "plan.json").exists()
 
 
-@pytest.mark.parametrize("plots", [True, False])
-def test_learning_curves(saved, tmp_path, monkeypatch, plots):
-    if not plots:
-        monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
+def test_learning_curves(saved, tmp_path):
     flags = ["--method", "fala", "--iterations", 300, "--repeats", 0, "--convergence", 0, "--rate", 0.5]
     finished = plan(saved(walls(3, 2)), *flags, "--out", tmp_path, "--order", "nearest")
     rows = table(tmp_path / "learning.csv")
     assert len(rows) == finished.json["iterations"] == 300
     assert min(int(row["cost"]) for row in rows) == int(rows[-1]["least_cost"]) == finished.json["cost"]
-    assert (tmp_path / "learning.png").exists() == plots == ("robocore[plots]" not in finished.stderr)
+    assert (tmp_path / "learning.png").exists()
 
 
 @pytest.mark.parametrize(
