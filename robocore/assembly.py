@@ -43,6 +43,7 @@ class Assembly:
         replaying: Shelf | None = None,
     ) -> None:
         self.document, self.out = document, out
+        self.folder = Path(document.place().source).parent
         self.shelf, self.replaying = replaying or Shelf(), replaying is not None
         self.plan_text: str | None = None
         self.plugins = Plugins()

@@ -23,6 +23,8 @@ class Host(Protocol):
 
     config: Config
     plugins: "Plugins"
+    folder: Path
+    """That of the config file."""
     out: Path | None
     """The folder for this run's files, if it keeps any."""
     drivers: dict[str, Any]

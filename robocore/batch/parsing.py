@@ -10,10 +10,13 @@ from pathlib import Path
 
 from robocore.batch.job import Flags, Job
 from robocore.errors import InputError, Place
+from robocore.files.names import as_stored
+from robocore.files.numbers import between_semicolons, doubtful_comma
 
 MAX_RUNS = 100_000
 MAX_TIMEOUT = 1_000_000
-_WORLD_SUFFIXES = (".yaml", ".yml", ".csv", ".xml", ".txt")
+_LONGEST_VARY = 10_000
+_WORLD_SUFFIXES = (".yaml", ".yml", ".csv", ".tsv", ".xml", ".txt")
 _SEEDS = re.compile(r"\s*([0-9]{1,18})\s*(?:[-\N{EN DASH}]\s*([0-9]{1,18})\s*)?")
 # A quote opens a string only at the start of a word, so that an apostrophe is left alone.
 _TOKEN = re.compile(r"""(?<!\w)"(?:\\.|[^"\\])*"|(?<!\w)'[^']*'|.""", re.DOTALL)
@@ -55,6 +58,12 @@ def parse_vary(text: str) -> tuple[str, list[str]]:
     key, equals, listed = text.partition("=")
     if not equals or not all(key.strip().split(".")):
         raise InputError("expected KEY=A,B,C, as in robot.limits.speed=0.3,0.5", place)
+    if len(listed) > _LONGEST_VARY:
+        raise InputError(f"its values may have {_LONGEST_VARY:,} characters", Place(f"--vary {key}"))
+    if numbers := between_semicolons(listed):
+        listed = ", ".join(numbers)
+    elif re.fullmatch(r"[-+\d,\s]+", listed) and (cause := doubtful_comma(listed)):
+        raise InputError(cause, place)
     values, depth = [""], 0
     for token in _TOKEN.findall(listed):
         depth += (token in "([{") - (token in ")]}")
@@ -83,6 +92,7 @@ def find_worlds(names: list[str]) -> list[str]:
 def _worlds_named(name: str) -> list[str]:
     # os.path, since pathlib raises for a name that is too long, or an unknown user's home.
     path, place = os.path.expanduser(name), Place(f"--world {name}")  # noqa: PTH111
+    path = path if path.isascii() else str(as_stored(Path(path)))
     if not name:
         raise InputError("expected a file, a folder or a pattern", place)
     if os.path.isdir(path):  # noqa: PTH112

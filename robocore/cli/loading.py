@@ -10,8 +10,7 @@ from robocore.config.settings import resolve_path
 from robocore.config.validation import complaint
 from robocore.errors import InputError, Place, within_plan
 from robocore.files import InputFile
-
-_MAX_PLAN_BYTES = 2**20
+from robocore.files.yaml_document import text_from
 
 
 def assemble(
@@ -24,12 +23,11 @@ def assemble(
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the result.
         assembly = Assembly(document, out=out)
         if do is not None:
-            assembly.load_plan(do, Place("--do"))
+            assembly.load_plan(text_from(Path(), do), Place("--do"))
         elif plan is not None:
-            text = InputFile(resolve_path(plan)).read_text(_MAX_PLAN_BYTES)
-            assembly.load_plan(text, Place(str(plan)))
+            assembly.load_plan(InputFile(resolve_path(plan)).read_plan(), Place(str(plan)))
         elif assembly.config.plan is not None:
-            _load_own_plan(assembly, assembly.config.plan)
+            _load_own_plan(assembly, document.data["plan"])
     return assembly
 
 

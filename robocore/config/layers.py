@@ -1,15 +1,27 @@
 """One document out of a config file, what it includes, and overrides; each key remembers its source."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from robocore.config.settings import missing_file, resolve_path
 from robocore.errors import InputError, Place, nearest_name
 from robocore.files import InputFile
-from robocore.files.yaml_document import Document, KeyPath, parse_yaml
+from robocore.files.input_file import MAX_YAML_BYTES
+from robocore.files.text import tidy
+from robocore.files.yaml_document import MAX_DEPTH, MAX_VALUES, Document, KeyPath, parse_yaml
 
-_MAX_FILES = 100
+_MAX_FILES, _MAX_ENTRIES = 100, 200
+
+
+@dataclass
+class _Totals:
+    """Of a config and all that it includes, which together have the limits of one file."""
+
+    files: int = 0
+    characters: int = 0
+    values: int = 0
 
 
 class Override(NamedTuple):
@@ -27,7 +39,7 @@ def parse_override(text: str) -> Override:
     if not equals or not all(key.strip().split(".")):
         raise InputError("expected KEY=VALUE, as in robot.limits.speed=0.3", Place(source))
     try:
-        return Override(key.strip(), parse_yaml(value, source, Path()).data, source)
+        return Override(key.strip(), parse_yaml(tidy(value), source, Path()).data, source)
     except InputError as error:  # A line and column would only clutter the flag.
         raise InputError(error.cause, Place(source), error.key) from None
 
@@ -38,16 +50,31 @@ def read_config(path: Path, overrides: Iterable[Override] = ()) -> Document:
         raise InputError(cause)
     path = resolve_path(path)
     document = Document({}, {(): Place(str(path), 1)})
-    _include(document, path, (), [])
+    _include(document, path, (), _Totals())
     for override in overrides:
         apply_override(document, override)
         _spell_out_behaviours(document)
+    for section in ("devices", "behaviours"):
+        if isinstance(entries := document.data.get(section), dict) and len(entries) > _MAX_ENTRIES:
+            raise InputError(f"there may be at most {_MAX_ENTRIES}", document.place(section), section)
     return document
 
 
-def _include(merged: Document, path: Path, chain: tuple[Path, ...], seen: list[Path]) -> None:
-    seen.append(path)
-    layer = InputFile(path).read_yaml()
+def _read_layer(path: Path, totals: _Totals) -> Document:
+    text = InputFile(path).read_text(MAX_YAML_BYTES)
+    totals.files += 1
+    totals.characters += len(text)
+    if totals.characters > MAX_YAML_BYTES:
+        raise InputError("with this file, the config is larger than the limit of 1 MB", Place(str(path)))
+    layer = parse_yaml(text, str(path), path.parent)
+    totals.values += len(layer.places)
+    if totals.values > MAX_VALUES:
+        raise InputError(f"with this file, the config has more than {MAX_VALUES:,} values", Place(str(path)))
+    return layer
+
+
+def _include(merged: Document, path: Path, chain: tuple[Path, ...], totals: _Totals) -> None:
+    layer = _read_layer(path, totals)
     if not isinstance(layer.data, dict):
         raise InputError(
             "a config is a mapping, with keys such as 'robot' and 'devices'", Place(str(path), 1)
@@ -65,9 +92,9 @@ def _include(merged: Document, path: Path, chain: tuple[Path, ...], seen: list[P
             raise InputError(f"{included} is a folder", place, "include")
         if included.resolve() in chain:
             raise InputError(f"{included} ends up including itself", place, "include")
-        if len(seen) >= _MAX_FILES:
+        if totals.files >= _MAX_FILES:
             raise InputError(f"more than {_MAX_FILES} files are included", place, "include")
-        _include(merged, included, chain, seen)
+        _include(merged, included, chain, totals)
     _spell_out_behaviours(layer)
     if isinstance(devices := layer.data.get("devices"), dict):
         for name, entry in devices.items():
@@ -108,8 +135,9 @@ def _merge(merged: Document, old: dict[str, Any], layer: Document, new: dict[str
                 before.append(name)
         else:
             old[key] = value
-            _forget(merged, here)
-            merged.places.update({keys: place for keys, place in layer.places.items() if _under(keys, here)})
+            _forget(merged, here, before)
+            written = (keys for keys in _keys_within(here, value) if keys in layer.places)
+            merged.places.update({keys: layer.places[keys] for keys in written})
 
 
 def _changes_driver(old: dict[str, Any], new: dict[str, Any]) -> bool:
@@ -117,18 +145,23 @@ def _changes_driver(old: dict[str, Any], new: dict[str, Any]) -> bool:
     return "driver" in new and new["driver"] != old.get("driver", new["driver"])
 
 
-def _under(keys: KeyPath, parent: KeyPath) -> bool:
-    return keys[: len(parent)] == parent
+def _keys_within(at: KeyPath, value: Any) -> Iterator[KeyPath]:
+    yield at
+    if isinstance(value, dict | list):
+        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _keys_within((*at, key), inner)
 
 
-def _forget(document: Document, parent: KeyPath) -> None:
-    if parent in document.places:
-        document.places = {keys: place for keys, place in document.places.items() if not _under(keys, parent)}
+def _forget(document: Document, at: KeyPath, value: Any) -> None:
+    for keys in _keys_within(at, value):
+        document.places.pop(keys, None)
 
 
 def apply_override(document: Document, override: Override) -> None:
     place = Place(override.source)
     names = override.key.split(".")
+    if len(names) > MAX_DEPTH:
+        raise InputError(f"nested more than {MAX_DEPTH} deep", place)
     if names[0] == "include":
         raise InputError("only a config file can include others", place, "include")
     _check_switch(document, tuple(names), override.value, place)
@@ -146,7 +179,7 @@ def apply_override(document: Document, override: Override) -> None:
             before.append(override.value)
         else:
             holder[key] = [override.value] if override.append else override.value
-            _forget(document, at)
+            _forget(document, at, before)
             document.places[at] = place
 
 
@@ -156,6 +189,6 @@ def _position(holder: Any, name: str, at: KeyPath, place: Place) -> str | int:
     parent = ".".join(map(str, at))
     if not isinstance(holder, list):
         raise InputError(f"this is a single value, with no '{name}' inside", place, parent)
-    if not (name.isdecimal() and int(name) < len(holder)):
+    if not (name.isdecimal() and len(name) < 10 and int(name) < len(holder)):
         raise InputError(f"this list has {len(holder)} items, counted from 0, and no '{name}'", place, parent)
     return int(name)

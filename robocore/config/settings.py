@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from robocore.errors import InputError, nearest_name
+from robocore.files.names import as_stored, case_hint
 from robocore.geometry import Pose
 from robocore.redirect import redirected
 
@@ -44,12 +45,12 @@ def resolve_path(name: str | Path) -> Path:
     if str(name).startswith(BUILTIN):
         return redirected(builtin_configs() / str(name).removeprefix(BUILTIN))
     try:
-        path = Path(name).expanduser()
+        path = Path(name.replace("\\", "/") if isinstance(name, str) else name).expanduser()
     except RuntimeError:
         path = Path(name)  # There is no such user, so the tilde is part of the name.
         if path.parts[0] == "~":
             raise InputError(f"there is no home folder for {name}: set HOME, or give a whole path") from None
-    return redirected(getattr(name, "folder", Path()) / path)
+    return redirected(as_stored(getattr(name, "folder", Path()) / path))
 
 
 def missing_file(name: str | Path) -> str | None:
@@ -58,7 +59,7 @@ def missing_file(name: str | Path) -> str | None:
     if os.path.exists(path):  # noqa: PTH110 (Path.exists raises for a name that is too long)
         return None
     if not str(name).startswith(BUILTIN):
-        return f"no such file: {path}"
+        return f"no such file: {path}{case_hint(path)}"
     examples = sorted(str(each.relative_to(builtin_configs())) for each in builtin_configs().rglob("*.yaml"))
     wanted = str(name).removeprefix(BUILTIN)
     return f"there is no example '{wanted}'; {nearest_name(wanted, examples)}"

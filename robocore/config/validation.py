@@ -120,6 +120,8 @@ def explain(errors: list[ErrorDetails]) -> str:
     given = first["input"]
     if not isinstance(given, dict | list | tuple):
         cause += f", not {_spelt(given)}"
+    if first["type"].endswith("_parsing") and re.fullmatch(r"[-+\d]+,\d+", str(given)):
+        cause += "; write decimals with a point, and no thousands separator"
     if first["type"] in ("literal_error", "enum") and isinstance(given, str):
         hint = nearest_name(given, re.findall(r"'([^']*)'", first["ctx"]["expected"]))
         cause += f"; {hint}" if hint.endswith("?") else ""

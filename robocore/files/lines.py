@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from robocore.errors import InputError, Place
-from robocore.files.text import _encodings
+from robocore.files.text import encoding_of
 
 _GZIP, _HEAD, _LONGEST_LINE = b"\x1f\x8b", 200, 2**20
 
@@ -37,7 +37,7 @@ class LongFile:
         packed, place = self.head().startswith(_GZIP), Place(str(self.path), 1)
         try:
             with gzip.open(self.path) if packed else self.path.open("rb") as stream:
-                encoding = _encodings(stream.read(_HEAD))[0]
+                encoding = encoding_of(stream.read(_HEAD))
                 stream.seek(0)
                 with io.TextIOWrapper(stream, encoding, errors="replace") as text:
                     while line := text.readline(_LONGEST_LINE):

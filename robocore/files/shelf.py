@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from robocore.config.settings import BUILTIN, builtin_configs
+from robocore.files.names import composed
 
 
 @dataclass
@@ -44,5 +45,5 @@ def list_folder(folder: Path) -> list[Path]:
 
 def _names(path: Path) -> list[str]:
     # The examples lie elsewhere in each install.
-    examples = builtin_configs()
-    return [str(path), *([f"{BUILTIN}{path.relative_to(examples)}"] if path.is_relative_to(examples) else [])]
+    examples, name = builtin_configs(), composed(str(path))
+    return [name, *([f"{BUILTIN}{path.relative_to(examples)}"] if path.is_relative_to(examples) else [])]

@@ -11,16 +11,16 @@ from itertools import islice
 from typing import NamedTuple
 
 from robocore.errors import InputError, Place
+from robocore.files.numbers import MAYBE_THOUSANDS, NUMBER
+from robocore.files.plain import check_lines
+from robocore.files.text import as_typed
 
+MAX_ROWS, MAX_COLUMNS = 100_000, 200
 _SEPARATORS = ",;\t"
 _PREAMBLE = 100
 """The header is among this many records, empty ones aside."""
-_SEPARATOR_LINE = re.compile(r'\A\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SEPARATOR_LINE = re.compile(r'\A\s*"?sep=([^\w"\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
-_MINUS = str.maketrans("\u2212\u2013", "--")
-_INVISIBLE = str.maketrans("", "", "\ufeff\u200b\u200e\u200f")
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,13 @@ class Row:
 
     def number(self, column: str) -> float:
         written = self.text(column)
-        cell = written.translate(_MINUS)
-        if not _NUMBER.fullmatch(cell) or not math.isfinite(value := float(cell.replace(",", "."))):
+        cell = as_typed(written)
+        if not NUMBER.fullmatch(cell) or not math.isfinite(value := float(cell.replace(",", "."))):
             cause = f"'{written[:40]}' is not a number; write it like -1234.5, with no unit"
             if cell.startswith("#"):
                 cause += ", or put a space after '#' to make the line a comment"
             raise InputError(cause, self.place, column)
-        if _MAYBE_THOUSANDS.fullmatch(cell) and cell[-4] not in self.decimal_marks:
+        if MAYBE_THOUSANDS.fullmatch(cell) and cell[-4] not in self.decimal_marks:
             cause = (
                 f"'{written}' could mean {value:g} or {value * 1000:.0f}; "
                 "write every number with a decimal point and no thousands separator"
@@ -71,7 +71,7 @@ class _Record(NamedTuple):
 
     @property
     def numbers(self) -> int:
-        return sum(bool(_NUMBER.fullmatch(cell.translate(_MINUS))) for cell in self.cells)
+        return sum(bool(NUMBER.fullmatch(as_typed(cell))) for cell in self.cells)
 
     @property
     def names(self) -> list[str]:
@@ -80,11 +80,7 @@ class _Record(NamedTuple):
 
 def parse_table(text: str, source: str, columns: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
     """The rows under a header that names all of `columns`; with no header, cells are taken in order."""
-    text = text.translate(_INVISIBLE)
-    separators = _SEPARATORS
-    if declared := _SEPARATOR_LINE.match(text):
-        separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
-    heads = {mark: list(islice(_records(text, mark, source), _PREAMBLE)) for mark in separators}
+    text, heads = _heads(text, source)
     if not any(heads.values()):
         raise InputError(f"the file is empty; expected the columns {', '.join(columns)}", Place(source))
     known = [*columns, *optional]
@@ -98,7 +94,7 @@ def parse_table(text: str, source: str, columns: Sequence[str], optional: Sequen
     table = []
     for record in records:
         if len(record.cells) > width or (not header and len(record.cells) < len(columns)):
-            expected = ", ".join(header.cells if header else known)
+            expected = ", ".join(header.cells if header else known)[:200]
             cause = f"expected the cells {expected}, but found '{separator.join(record.cells)[:60]}'"
             if separator == "," and len(record.cells) > width:
                 cause += "; write decimals with a point, and put text that holds a comma in quotes"
@@ -107,6 +103,23 @@ def parse_table(text: str, source: str, columns: Sequence[str], optional: Sequen
         table.append({name: cells[positions[name]] if name in positions else "" for name in known})
     marks = _decimal_marks(table, separator)
     return [Row(record.place, cells, marks) for record, cells in zip(records, table, strict=True)]
+
+
+def names_columns(text: str, source: str, columns: Sequence[str]) -> bool:
+    wanted = set(map(_fold, columns))
+    return any(wanted <= set(record.names) for head in _heads(text, source)[1].values() for record in head)
+
+
+def _heads(text: str, source: str) -> tuple[str, dict[str, list[_Record]]]:
+    """The text to parse, and its first records by each separator that it may have."""
+    text, separators = (
+        text.rstrip(_SEPARATORS + " \n"),
+        _SEPARATORS,
+    )  # A sheet may end in a million empty rows.
+    check_lines(text, source, MAX_ROWS)
+    if declared := _SEPARATOR_LINE.match(text):
+        separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    return text, {mark: list(islice(_records(text, mark, source), _PREAMBLE)) for mark in separators}
 
 
 def _fold(name: str) -> str:
@@ -127,6 +140,8 @@ def _records(text: str, separator: str, source: str) -> Iterator[_Record]:
                 raise InputError("a quote opens here and is not closed on this line", place)
             while cells and not cells[-1]:
                 cells.pop()
+            if len(cells) > MAX_COLUMNS:
+                raise InputError(f"a row may have at most {MAX_COLUMNS} cells", place)
             if cells:
                 yield _Record(place, cells)
     except csv.Error:
@@ -172,22 +187,22 @@ def _positions(header: _Record, known: Sequence[str]) -> dict[str, int]:
 
 def _below(header: _Record, records: list[_Record], required: int) -> list[_Record]:
     """The data. Titles above the header are passed over, and so is the header where two files were joined."""
-    data = []
+    data, names = [], header.names
     for record in records:
         if record.place < header.place:
             if len(record.cells) >= required and 2 * record.numbers >= required:
                 cause = f"this looks like data, but the header is on line {header.place.line}; move it below"
                 raise InputError(cause, record.place)
-        elif record.names != header.names:
+        elif _fold(record.cells[0]) != names[0] or record.names != names:
             data.append(record)
     return data
 
 
 def _decimal_marks(table: list[dict[str, str]], separator: str) -> str:
     """The mark that the file's unambiguous numbers use, or else the usual one for its separator."""
-    cells = (cell.translate(_MINUS) for row in table for cell in row.values())
-    numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
-    plain = "".join(cell for cell in numbers if not _MAYBE_THOUSANDS.fullmatch(cell))
+    cells = (as_typed(cell) for row in table for cell in row.values())
+    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
+    plain = "".join(cell for cell in numbers if not MAYBE_THOUSANDS.fullmatch(cell))
     shown = [mark for mark in ".," if mark in plain]
     if shown:
         return shown[0] if len(shown) == 1 else ""

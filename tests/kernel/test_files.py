@@ -53,7 +53,7 @@ ALIAS_BOMB = "a0: &a0 1\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n"
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (ALIAS_BOMB, "more than 200,000 values"),
+        (ALIAS_BOMB, "more than 100,000 values"),
         ("a: &a [*a]", "nested more than 40"),
         ("a: &a {<<: *a}", "nested more than 40"),
         ("[" * 50 + "]" * 50, "nested more than 40"),

@@ -50,7 +50,7 @@ def test_both_formats_give_the_same_maze(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "line", "says"),
     [
-        ("</Lab>", "", 9, "not valid XML"),
+        ("</Lab>", "", 7, "not valid XML"),
         ("Lab", "Grid", 1, "begins with <Lab>"),
         ("<Lab ", '<!DOCTYPE Lab [<!ENTITY a "b">]><Lab ', 1, "no DOCTYPE"),
         ("small", "&a;", 1, "undefined entity"),

@@ -103,7 +103,7 @@ def test_a_turned_origin(read):
     ("keys", "message"),
     [
         ({"resolution": None}, "map.yaml: resolution: missing"),
-        ({"resolution": "0,05"}, "map.yaml:2:1: resolution: expected a number"),
+        ({"resolution": "5 cm"}, "map.yaml:2:1: resolution: expected a number"),
         ({"resolution": 0}, "resolution: must be from"),
         ({"origin": "[0, .nan, 0]"}, "map.yaml:3:1: origin: expected a number"),
         ({"origin": [1, 2]}, "three numbers"),

@@ -2,7 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from robocore.behaviours import parameters
 from robocore.config.validation import explain
 from robocore.errors import InputError, nearest_name
+from robocore.files.names import as_stored
 from robocore_missions.control.syntax import Argument, Call
 
 
@@ -49,17 +51,24 @@ def usage(name: str, function: Callable[..., Any]) -> str:
     return f"{name}({', '.join(words)})"
 
 
-def bind(call: Call, function: Callable[..., Any], written: str = "") -> Arguments:
-    """Checked values for `function`, after its first parameter. A wrong one raises `InputError`."""
+def bind(
+    call: Call, function: Callable[..., Any], written: str = "", folders: Sequence[Path] = ()
+) -> Arguments:
+    """Checked values for `function`, after its first parameter. A wrong one raises `InputError`.
+
+    A file is looked for in `folders`, and then in the working folder.
+    """
     declared, hint = _parameters(function), f"it is written {written or usage(call.name, function)}"
     slots = [parameter for parameter in declared if parameter.by_position]
     arguments, given = Arguments([], {}), set()
     for index, argument in enumerate(call.positional):
         if index >= len(slots) and not (slots and slots[-1].many):
+            if index and type(argument.value) is type(call.positional[index - 1].value) is int:
+                hint += ", and decimals with a point"
             raise InputError(f"one argument too many; {hint}", argument.place, call.name)
         parameter = slots[min(index, len(slots) - 1)]
         given.add(parameter.name)
-        arguments.positional.append(_checked(call, parameter, argument))
+        arguments.positional.append(_checked(call, parameter, argument, folders))
     named = {parameter.name.lower(): parameter for parameter in declared if not parameter.many}
     for key, argument in call.keywords.items():
         if key not in named:
@@ -69,24 +78,40 @@ def bind(call: Call, function: Callable[..., Any], written: str = "") -> Argumen
         if named[key].name in given:
             raise InputError(f"'{key}' is given twice", argument.place, call.name)
         given.add(named[key].name)
-        arguments.keywords[named[key].name] = _checked(call, named[key], argument)
+        arguments.keywords[named[key].name] = _checked(call, named[key], argument, folders)
     for parameter in declared:
         if parameter.required and parameter.name not in given:
             raise InputError(f"'{parameter.name}' is missing; {hint}", call.place, call.name)
     return arguments
 
 
-def _checked(call: Call, parameter: _Parameter, argument: Argument) -> Any:
+def _checked(call: Call, parameter: _Parameter, argument: Argument, folders: Sequence[Path]) -> Any:
     if isinstance(argument.value, Call):
         raise InputError(f"{parameter.name} should be a value, not a mission", argument.place, call.name)
     try:
-        value = parameter.adapter.validate_python((argument.value,))[0]
+        value = _validated(parameter.adapter, argument.value)
     except ValidationError as invalid:
         raise InputError(f"{parameter.name} {explain(invalid.errors())}", argument.place, call.name) from None
     if isinstance(argument.value, bool) and not isinstance(value, bool):
         raise InputError(
             f"{parameter.name} should be a number, not {argument.value}", argument.place, call.name
         )
-    if isinstance(value, Path) and os.path.exists(beside := Path(argument.place.source).parent / value):  # noqa: PTH110
-        return beside  # A file beside the plan's own comes before one in the working folder.
+    if argument.doubt and isinstance(value, float):
+        raise InputError(argument.doubt, argument.place, call.name)
+    if isinstance(value, Path):
+        name = str(value).replace("\\", "/")
+        # os.path, since pathlib raises for a name that is too long.
+        return next(filter(os.path.exists, (as_stored(folder / name) for folder in folders)), value)
     return value
+
+
+def _validated(adapter: TypeAdapter[Any], value: Any) -> Any:
+    """A choice such as 'fast' may be in any letter case, as names may."""
+    try:
+        return adapter.validate_python((value,))[0]
+    except ValidationError as invalid:
+        listed = " ".join(str(error.get("ctx", {}).get("expected", "")) for error in invalid.errors())
+        same = [each for each in re.findall(r"'([^']*)'", listed) if each.lower() == str(value).lower()]
+        if len(same) != 1 or not isinstance(value, str):
+            raise
+    return adapter.validate_python((same[0],))[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat
@@ -10,6 +11,7 @@ from robocore import BadSetting, InputError, Key
 from robocore.behaviours import Need
 from robocore.errors import Place, nearest_name
 from robocore.faults import describe
+from robocore.files.yaml_document import Text
 from robocore.missions import ComplexMission, Mission
 from robocore.services import Host
 from robocore_missions.control.binding import Arguments, bind
@@ -48,13 +50,20 @@ def expand(text: str, place: Place, host: Host, most_steps: int) -> Step:
     calls = parse_plan(text, place.source)
     if not calls:
         raise InputError("the plan is empty", place)
-    expander = _Expander(host, most_steps)
+    expander = _Expander(host, most_steps, _folders(text, place, host))
     return Step("sequence", Call("PLAN", place), [expander.step(call, 0) for call in calls])
 
 
+def _folders(text: str, place: Place, host: Host) -> list[Path]:
+    """Where a plan's files are: beside the file that holds it or, for a scheduled or sent one, the config."""
+    if isinstance(text, Text):
+        return [text.folder]
+    return [folder for folder in (Path(place.source).parent, host.folder) if folder.parts]
+
+
 class _Expander:
-    def __init__(self, host: Host, most_steps: int) -> None:
-        self._host, self._missions = host, host.plugins.missions
+    def __init__(self, host: Host, most_steps: int, folders: list[Path]) -> None:
+        self._host, self._missions, self._folders = host, host.plugins.missions, folders
         self._count, self._most_steps = 0, most_steps
 
     def step(self, call: Call, depth: int) -> Step:
@@ -72,7 +81,7 @@ class _Expander:
             if call.name not in self._missions.names():
                 return self._stop(call)
             mission = self._missions.get(call.name)
-            arguments = bind(call, mission.function)
+            arguments = bind(call, mission.function, folders=self._folders)
             if isinstance(mission, ComplexMission):
                 return self._complex(call, mission, arguments, depth)
             return self._simple(call, mission, arguments)
@@ -127,10 +136,10 @@ class _Expander:
             mission = self._missions.get(call.name.removeprefix(STOP))
             if not (isinstance(mission, Mission) and mission.background):
                 raise BadSetting(f"nothing to stop: {mission.name} does not run in the background")
-            named = call.positional or call.keywords
-            return Step(
-                "stop", call, [], mission, bind(call, mission.function) if named else Arguments([], {})
-            )
+            arguments = Arguments([], {})
+            if call.positional or call.keywords:
+                arguments = bind(call, mission.function, folders=self._folders)
+            return Step("stop", call, [], mission, arguments)
         stops = [STOP + name for name in names] if call.name.startswith("STOP") else []
         hint = nearest_name(call.name, [*names, *STRUCTURES, *stops])
         raise InputError(f"unknown mission '{call.name}'; {hint}", call.place)

@@ -53,7 +53,7 @@ class ScheduleSettings(Settings):
     """The SQLite database. A simulation may do without, and then keeps its schedule in memory."""
     time_zone: Annotated[str, AfterValidator(lambda name: zone_named(name).key)] = "UTC"
     """As Europe/Berlin, for entries that name none."""
-    entries: dict[str, EntrySettings] = Field(default_factory=dict)
+    entries: dict[str, EntrySettings] = Field(default_factory=dict, max_length=1000)
     """By name. `name: false` switches off one that is included."""
     retry_delay: Annotated[PositiveFloat, Field(le=WEEK)] = 900.0
     """Seconds from a failure that time can mend to the next attempt."""

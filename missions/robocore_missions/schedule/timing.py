@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from cronsim import CronSim, CronSimError
 
 from robocore.errors import nearest_name
+from robocore.files.text import as_typed
 
 _SHORTHANDS = {
     "@hourly": "0 * * * *",
@@ -17,6 +18,7 @@ _SHORTHANDS = {
     "@monthly": "0 0 1 * *",
     "@yearly": "0 0 1 1 *",
 }
+_LONGEST_CRON = 500
 _FIELDS = "minute, hour, day of month, month and day of week, as '30 2 * * MON-FRI'"
 
 
@@ -34,15 +36,19 @@ def zone_named(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         zones = sorted(available_timezones())
+        if same := [zone for zone in zones if zone.casefold() == name.strip().casefold()]:
+            return ZoneInfo(same[0])
         cities = [zone for zone in zones if zone.casefold().endswith(f"/{name.casefold()}")]
         hint = nearest_name(name, cities or zones)
         hint = hint if hint.endswith("?") else "write it as Europe/Berlin or UTC"
-        raise ValueError(f"there is no time zone '{name}'; {hint}") from None
+        raise ValueError(f"there is no time zone '{name[:60]}'; {hint}") from None
 
 
 def checked_cron(text: str) -> str:
     """The expression in its plain five-field form. Raises `ValueError`."""
-    fields = _SHORTHANDS.get(text.strip().lower(), text).split()
+    if len(text) > _LONGEST_CRON:
+        raise ValueError(f"a cron expression may have {_LONGEST_CRON} characters")
+    fields = _SHORTHANDS.get(text.strip().lower(), as_typed(text)).split()
     # With a sixth field for seconds cronsim drops its daylight-saving rules, and 02:30 can come twice.
     if len(fields) != 5:
         raise ValueError(f"expected five fields, not {len(fields)}: {_FIELDS}")

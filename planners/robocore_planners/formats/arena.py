@@ -1,7 +1,6 @@
 """Box arenas: a table with one row for each box."""
 
 import math
-import re
 from typing import NamedTuple
 
 from robocore.errors import InputError, Place
@@ -12,7 +11,7 @@ MAX_BOXES = 50
 """The time to plan a way among them grows with the cube of their number."""
 _COLUMNS = ("id", "x_m", "y_m", "size_x_m", "size_y_m", "mass_kg")
 _OPTIONAL = ("rotation_rad", "movable", "height_m", "name")
-_TELLING = re.compile(r"^[^#\n]*(size[ _-]*[xy]|mass[ _-]*kg)", re.IGNORECASE | re.MULTILINE)
+_TELLING = ("size_x_m", "size_y_m", "mass_kg", "size_x", "size_y")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SHORTEST, _FARTHEST = 0.005, 10.0
 
@@ -28,7 +27,9 @@ class ArenaBox(NamedTuple):
 
 def is_arena(source: Source) -> bool:
     """Whether a table's header names a box's size or mass. One is enough: the header may be faulty."""
-    return bool(_TELLING.search(source.read_text()))
+    if source.has_columns(("x", "y", "radius")):
+        return False
+    return any(source.has_columns([name]) for name in _TELLING)
 
 
 def read_arena(source: Source) -> list[ArenaBox]:

@@ -1,17 +1,16 @@
 """A model as plain text: a plan of each level from the ground up, with x to the right and y up the page."""
 
-import io
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from robocore.errors import InputError, Place
-from robocore_planners.formats.source import Source
+from robocore_planners.formats.source import MB, Source
 from robocore_planners.formats.voxels import MAX_CELLS, Voxels, cornered, oversize
 
 VERSION = 1
-MAX_LINES = 500_000
+MAX_BYTES = 64 * MB
 _HEADER = "robocore layers"
 _STRAY = re.compile(r"[^#.]")
 
@@ -30,7 +29,7 @@ def layers_text(cells: Voxels) -> str:
 def read_layers(source: Source) -> Voxels:
     """The cells as `cornered` gives them. There is at least one."""
     whole = Place(str(source.path))
-    lines = _lines(source.read_text(), whole.source)
+    lines = _lines(source)
     _check_header(*next(lines, (whole, "")))
     levels = _levels(lines)
     for place, rows in levels:
@@ -46,13 +45,11 @@ def read_layers(source: Source) -> Voxels:
     return cornered(np.argwhere(solid.T), whole)
 
 
-def _lines(text: str, name: str) -> Iterator[_Line]:
-    """Without comments and blank lines. A place's column is that of the line's first mark."""
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"too large: more than the limit of {MAX_LINES:,} lines", Place(name))
-    for number, line in enumerate(io.StringIO(text), 1):
-        if content := line.partition(";")[0].strip():
-            yield Place(name, number, 1 + len(line) - len(line.lstrip())), content
+def _lines(source: Source) -> Iterator[_Line]:
+    """Without comments. A place's column is that of the line's first mark."""
+    for line in source.read_lines(MAX_BYTES, begins=r"robocore\s+layers\s+\d"):
+        if content := line.text.partition(";")[0].strip():
+            yield line.place._replace(column=1 + len(line.text) - len(line.text.lstrip())), content
 
 
 def _check_header(place: Place, line: str) -> None:

@@ -1,6 +1,5 @@
 """Mazes of square cells: the CiberRato contest's lab XML, and micromouse text."""
 
-import math
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,12 +7,15 @@ from xml.parsers import expat
 
 from robocore.errors import InputError, Place, nearest_name
 from robocore.geometry import Pose
-from robocore_planners.formats.source import Source
+from robocore_planners.formats.source import MB, Line, Source
 
 MAX_SIDE = 128
 """Cells."""
 MAX_TARGETS = 100
-_MAX_CHARACTERS = 2**20
+_DRAWING = r"[o+]\s*-|\||.*(o---|---o)"
+"""A line of a micromouse maze, even a faulty one, and not its title."""
+_CASE = str.maketrans("Osg", "oSG")
+_TAGS = {tag.lower(): tag for tag in ("Lab", "Beacon", "Row", "Target", "Wall")}
 
 
 class Target(NamedTuple):
@@ -39,7 +41,11 @@ class Maze(NamedTuple):
 class _Element(NamedTuple):
     tag: str
     attributes: dict[str, str]
-    place: Place
+    line: Line
+
+    @property
+    def place(self) -> Place:
+        return self.line.place
 
     def text(self, name: str) -> str:
         if name not in self.attributes:
@@ -47,11 +53,7 @@ class _Element(NamedTuple):
         return self.attributes[name]
 
     def number(self, name: str) -> float:
-        try:
-            value = float(self.text(name))
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
+        if (value := self.line.number(self.text(name))) is None:
             raise InputError(f"{name} must be a number, not '{self.text(name)[:40]}'", self.place)
         return value
 
@@ -60,7 +62,7 @@ def read_lab(file: Source) -> Maze:
     """A `<Lab>` of `<Target>` and `<Row>` elements. The first target is the start."""
     lab, *children = _elements(file)
     if lab.tag != "Lab":
-        raise InputError(f"a lab begins with <Lab>, not <{lab.tag}>", lab.place)
+        raise InputError(f"a lab begins with <Lab>, not <{lab.tag[:40]}>", lab.place)
     columns, rows = _cells(lab, "Width"), _cells(lab, "Height")
     walls: set[tuple[int, int]] = set()
     targets: list[Target] = []
@@ -77,23 +79,29 @@ def read_lab(file: Source) -> Maze:
             raise InputError("<Wall> polygons are not supported: draw walls with <Row>", element.place)
         elif element.tag != "Beacon":
             hint = nearest_name(element.tag, ["Beacon", "Row", "Target"])
-            raise InputError(f"a lab has no <{element.tag}>; {hint}", element.place)
+            raise InputError(f"a lab has no <{element.tag[:40]}>; {hint}", element.place)
     if not targets:
         raise InputError("the lab has no <Target>, and the first is where the robot starts", lab.place)
     return Maze(columns, rows, frozenset(walls), tuple(targets))
 
 
+def is_micromouse(file: Source) -> bool:
+    first = next(file.read_lines(8 * MB, _DRAWING), None)
+    return first is None or bool(re.match(_DRAWING, first.text.strip()[:200], re.IGNORECASE))
+
+
 def read_micromouse(file: Source) -> Maze:
     """Posts, `---` and `|`. `S` is target 0, and each `G` a further one, by rows from the bottom left."""
-    numbered = list(enumerate(_text(file).split("\n"), 1))
-    lines = [(Place(str(file.path), number), line.rstrip()) for number, line in numbered if line.strip()]
+    drawn = _lines(file, _DRAWING)
+    indent = min(len(line.text) - len(line.text.lstrip()) for line in drawn)
+    lines = [(line.place, line.text[indent:].translate(_CASE)) for line in drawn]
     columns, rows = _size(lines)
     walls: set[tuple[int, int]] = set()
     marks: dict[str, list[Target]] = {"S": [], "G": []}
     for y, (place, line) in enumerate(reversed(lines)):
         for x in range(2 * columns + 1):
             first = 2 * x - x % 2
-            piece, at = line[first : first + 1 + 2 * (x % 2)], place._replace(column=first + 1)
+            piece, at = line[first : first + 1 + 2 * (x % 2)], place._replace(column=indent + first + 1)
             outer = x in (0, 2 * columns) or y in (0, 2 * rows)
             meaning, allowed = _expected(x, y, outer)
             if piece not in allowed:
@@ -109,31 +117,35 @@ def read_micromouse(file: Source) -> Maze:
     return Maze(columns, rows, frozenset(walls), (*marks["S"], *marks["G"]))
 
 
-def _text(file: Source) -> str:
-    text = file.read_text()
-    if not text.strip():
+def _lines(file: Source, begins: str) -> list[Line]:
+    if not (lines := list(file.read_lines(MB, begins))):
         raise InputError("the file is empty", Place(str(file.path)))
-    if len(text) > _MAX_CHARACTERS:
-        raise InputError("too large for a maze: the limit is 1 MB", Place(str(file.path)))
-    return text
+    return lines
 
 
 def _elements(file: Source) -> list[_Element]:
-    parser, text = expat.ParserCreate("utf-8"), _text(file)
+    parser, lines = expat.ParserCreate("utf-8"), _lines(file, ".*<[?!a-z]")
     elements: list[_Element] = []
 
-    def here() -> Place:
-        return Place(str(file.path), parser.CurrentLineNumber)
+    def line_at(number: int) -> Line:
+        return lines[min(number, len(lines)) - 1]
+
+    def start(tag: str, written: dict[str, str]) -> None:
+        attributes = {name.capitalize(): value for name, value in written.items()}
+        line = line_at(parser.CurrentLineNumber)
+        if len(attributes) < len(written):
+            raise InputError("an attribute is given twice", line.place)
+        elements.append(_Element(_TAGS.get(tag.lower(), tag), attributes, line))
 
     def refuse_doctype(*_: object) -> None:
-        raise InputError("a lab may have no DOCTYPE and define no entities", here())
+        place = line_at(parser.CurrentLineNumber).place
+        raise InputError("a lab may have no DOCTYPE and define no entities", place)
 
-    parser.StartElementHandler = lambda tag, attributes: elements.append(_Element(tag, attributes, here()))
-    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse_doctype
     try:
-        parser.Parse(text.encode(), True)
+        parser.Parse("\n".join(line.text for line in lines).lstrip().encode(), True)
     except expat.ExpatError as error:
-        place = Place(str(file.path), error.lineno, error.offset + 1)
+        place = line_at(error.lineno).place._replace(column=error.offset + 1)
         raise InputError(f"not valid XML: {expat.ErrorString(error.code)}", place) from None
     return elements
 

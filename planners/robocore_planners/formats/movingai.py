@@ -7,13 +7,14 @@ import numpy as np
 
 from robocore.errors import InputError, Place
 from robocore.geometry import FREE, OCCUPIED, Grid, Pose
-from robocore_planners.formats.source import Source
+from robocore_planners.formats.source import MB, Source
 from robocore_planners.grids.raster import MAX_CELLS
 
 _PASSABLE, _BLOCKED = ".GS", "@OTW"
 _STRAY = re.compile(f"[^{_PASSABLE}{_BLOCKED}]")
 _WHOLE = re.compile(r"[0-9]{1,9}")
-_LENGTH = re.compile(r"[0-9]+([.,][0-9]*)?([eE][+-]?[0-9]+)?")
+_LENGTH = re.compile(r"[0-9]{1,20}([.,][0-9]*)?([eE][+-]?[0-9]{1,2})?")
+_VERSION = re.compile(r"version[\s;]+[\d.,]+[\s;]*", re.IGNORECASE)
 _FIELDS = "bucket, map, width, height, start x, start y, goal x, goal y, length"
 
 
@@ -28,7 +29,7 @@ class Problem(NamedTuple):
 
 def read_movingai_map(source: Source) -> Grid:
     """A grid in the file's own frame: the point (x, y) is the middle of column x in the y-th row written."""
-    lines = _lines(source)
+    lines = _lines(source, 128 * MB, r"type\s+\S+$|(height|width)\s+\S+$")
     height, width, rows = _header(lines, Place(str(source.path)))
     for place, row in rows:
         if stray := _STRAY.search(row):
@@ -46,17 +47,16 @@ def read_movingai_map(source: Source) -> Grid:
 
 def read_scenario(source: Source, grid: Grid) -> list[Problem]:
     """The problems in file order, checked against the map that they are for."""
-    lines = _lines(source)
-    if lines and lines[0][1].lower().startswith("version"):
+    lines = _lines(source, 16 * MB, r"version[\s;]+\d|.*\d[\s;]+\d+[\s;]+\d")
+    if lines and _VERSION.fullmatch(lines[0][1]):
         del lines[0]
     if not lines:
         raise InputError(f"there are no problems; expected lines of {_FIELDS}", Place(str(source.path)))
-    return [_problem(line, place, grid) for place, line in lines]
+    return [_problem(line, place, grid) for place, line in lines if line.strip("; ")]
 
 
-def _lines(source: Source) -> list[tuple[Place, str]]:
-    numbered = enumerate(source.read_text().split("\n"), start=1)
-    return [(Place(str(source.path), number), line.strip()) for number, line in numbered if line.strip()]
+def _lines(source: Source, limit: int, begins: str) -> list[tuple[Place, str]]:
+    return [(line.place, line.text.strip()) for line in source.read_lines(limit, begins)]
 
 
 def _header(lines: list[tuple[Place, str]], file: Place) -> tuple[int, int, list[tuple[Place, str]]]:
@@ -82,7 +82,7 @@ def _header(lines: list[tuple[Place, str]], file: Place) -> tuple[int, int, list
 
 def _problem(line: str, place: Place, grid: Grid) -> Problem:
     # Counted from the end, since the map's name may hold spaces.
-    fields = line.split()
+    fields = line.replace(";", " ").split()
     if len(fields) < 9 or not all(map(_WHOLE.fullmatch, fields[-7:-1])) or not _LENGTH.fullmatch(fields[-1]):
         raise InputError(f"expected {_FIELDS}, with tabs between; found '{line[:80]}'", place)
     width, height, start_x, start_y, goal_x, goal_y = map(int, fields[-7:-1])

@@ -29,11 +29,19 @@ _KINDS: dict[str, tuple[Kind, int]] = {
 _BY_WORDS = {frozenset(name.split()): meaning for name, meaning in _KINDS.items()}
 _SHORTEST, _LONGEST = 0.001, 100_000
 _MARKER_SPACING = 0.1
+_MOST_SECTIONS = 10_000
+_LAST_ID = 10**15 - 1
+"""Beyond this, a float would round it to another."""
 
 
 def read_rail(source: Source, circular: bool) -> Rail:
     """`kind` and `length` in metres, in order. A curve turns by `degrees`, or else by 90."""
-    sections = [_section(row) for row in source.read_table(("kind", "length"), ("degrees",))]
+    sections, length = [], 0.0
+    for row in source.read_table(("kind", "length"), ("degrees",)):
+        sections.append(_section(row))
+        if (length := length + row.number("length")) > _LONGEST or len(sections) > _MOST_SECTIONS:
+            cause = f"a rail may have at most {_MOST_SECTIONS:,} sections and {_LONGEST:,} m"
+            raise InputError(cause, row.place)
     if not sections:
         raise InputError("the rail has no sections", Place(str(source.path)))
     return Rail(sections, circular)
@@ -45,8 +53,9 @@ def read_markers(source: Source, rail: Rail) -> dict[int, float]:
     rows = source.read_table(("id", "place"))
     for row in rows:
         number, place = row.number("id"), row.number("place")
-        if number < 0 or not number.is_integer():
-            raise InputError(f"must be a whole number, 0 or more, not {row.text('id')}", row.place, "id")
+        if not (0 <= number <= _LAST_ID and number.is_integer()):
+            cause = f"must be a whole number, 0 or more, of up to 15 digits, not {row.text('id')[:40]}"
+            raise InputError(cause, row.place, "id")
         if int(number) in markers:
             raise InputError(f"marker {number:.0f} is listed twice", row.place, "id")
         if not 0 <= place <= rail.length:

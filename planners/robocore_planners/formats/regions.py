@@ -26,6 +26,8 @@ class _Entry(NamedTuple):
         return InputError(cause, self.document.place(*self.keys), ".".join(map(str, self.keys)))
 
     def at(self, key: str | int) -> "_Entry":
+        if isinstance(self.value, dict) and key not in self.value:
+            key = next((written for written in self.value if written.lower() == key), key)
         value = self.value.get(key) if isinstance(self.value, dict) else self.value[key]
         return _Entry(self.document, (*self.keys, key), value)
 
@@ -33,8 +35,10 @@ class _Entry(NamedTuple):
         if not isinstance(self.value, dict):
             raise self.wrong(f"expected a mapping with the keys {', '.join(known)}")
         for key in self.value:
-            if key not in known:
+            if key.lower() not in known:
                 raise self.at(key).wrong(f"unknown key; {nearest_name(key, known)}")
+            if self.at(key.lower()).keys[-1] != key:
+                raise self.at(key).wrong("given twice")
 
     def point(self) -> Point:
         pair = isinstance(self.value, list) and len(self.value) == 2
@@ -89,7 +93,7 @@ def read_regions(source: Source) -> RegionGraph:
 
 
 def _check_version(root: _Entry) -> None:
-    if not isinstance(root.value, dict) or root.value.get("version") is None:
+    if not isinstance(root.value, dict) or root.at("version").value is None:
         raise root.wrong(f"a region file has 'version: {VERSION}' and 'regions:'")
     version = root.at("version")
     if str(version.value) not in (f"{VERSION}", f"{VERSION}.0"):

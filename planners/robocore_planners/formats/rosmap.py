@@ -28,6 +28,7 @@ _TRUTH = {
     "yes": True,
     "on": True,
 }
+_FARTHEST = 1e7
 _SAVED_UNKNOWN = 205
 """The grey in which map savers draw what was never seen."""
 
@@ -71,21 +72,29 @@ class _Fields:
             raise InputError(f"a ROS map needs the keys {', '.join(_REQUIRED)}", document.place())
         # Other tools add keys of their own, so only what looks like a slip for one of ours is refused.
         known = [*_REQUIRED, *_DEFAULTS]
-        absent = [key for key in known if key not in document.data]
+        self.written: dict[str, str] = {}
         for key in document.data:
-            if key not in known and (close := get_close_matches(key.strip().lower(), absent, 1, 0.75)):
+            if key.lower() in known and self.written.setdefault(key.lower(), key) != key:
+                raise InputError("given twice", document.place(key), key)
+        absent = [key for key in known if key not in self.written]
+        for key in document.data:
+            if key.lower() not in known and (
+                close := get_close_matches(key.strip().lower(), absent, 1, 0.75)
+            ):
                 raise self.error(key, f"unknown key; did you mean '{close[0]}'?")
         for key in _REQUIRED:
             if key in absent:
                 raise self.error(key, f"missing; a ROS map needs {', '.join(_REQUIRED)}")
-        self.values: dict[str, Any] = _DEFAULTS | document.data
+        self.values: dict[str, Any] = _DEFAULTS | {
+            key: document.data[as_is] for key, as_is in self.written.items()
+        }
 
     def error(self, key: str, cause: str) -> InputError:
-        return InputError(cause, self.document.place(key), key)
+        return InputError(cause, self.document.place(self.written.get(key, key)), key)
 
     def number(self, key: str, value: Any) -> float:
         try:
-            number = float(str(value).replace("\u2212", "-"))
+            number = float(str(value))
         except ValueError:
             number = math.nan
         if not math.isfinite(number):
@@ -109,7 +118,10 @@ class _Fields:
         origin = self.values["origin"]
         if not isinstance(origin, list) or len(origin) != 3:
             raise self.error("origin", "expected three numbers, [x, y, yaw]")
-        return Pose(*(self.number("origin", value) for value in origin))
+        pose = Pose(*(self.number("origin", value) for value in origin))
+        if max(map(abs, pose)) > _FARTHEST:
+            raise self.error("origin", f"must be within {_FARTHEST:,.0f} m of 0")
+        return pose
 
     def mode(self) -> str:
         mode = str(self.values["mode"]).strip().lower()

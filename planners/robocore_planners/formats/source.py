@@ -1,10 +1,12 @@
 """What a reader needs of a file. `robocore.files.InputFile` provides it, so all formats share one decoder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
 from robocore.errors import Place
+
+MB = 2**20
 
 
 class Document(Protocol):
@@ -25,16 +27,30 @@ class Row(Protocol):
     def number(self, column: str) -> float: ...
 
 
+class Line(Protocol):
+    @property
+    def place(self) -> Place: ...
+
+    @property
+    def text(self) -> str: ...
+
+    def number(self, word: str) -> float | None: ...
+
+
 class Source(Protocol):
     @property
     def path(self) -> Path: ...
 
     def read_bytes(self) -> bytes: ...
 
-    def read_text(self) -> str: ...
+    def read_text(self, limit: int) -> str: ...
+
+    def read_lines(self, limit: int, begins: str = "") -> Iterator[Line]: ...
 
     def read_yaml(self) -> Document: ...
 
     def read_table(self, columns: Sequence[str], optional: Sequence[str] = ()) -> Sequence[Row]: ...
+
+    def has_columns(self, columns: Sequence[str]) -> bool: ...
 
     def beside(self, name: str) -> "Source": ...

@@ -1,18 +1,16 @@
 """A grid as plain text: four lines of header, then each cell's number, the top row first."""
 
-import math
-
 import numpy as np
 
 from robocore.errors import InputError, Place
 from robocore.geometry import OCCUPIED, UNKNOWN, Grid, Pose
-from robocore_planners.formats.source import Source
+from robocore_planners.formats.source import MB, Line, Source
+from robocore_planners.grids.raster import MAX_CELLS
 
 VERSION = 1
 _HEADER = {"robocore map": "VERSION", "resolution": "METRES", "origin": "X Y YAW", "size": "COLUMNS ROWS"}
 _CELLS = {str(cell): cell for cell in range(UNKNOWN, OCCUPIED + 1)}
-
-_Line = tuple[Place, list[str]]
+_FARTHEST = 1e7
 
 
 def text_map(grid: Grid) -> bytes:
@@ -24,39 +22,44 @@ def text_map(grid: Grid) -> bytes:
 
 
 def read_text_map(source: Source) -> Grid:
-    name, text = str(source.path), source.read_text()
-    numbered = enumerate(text.split("\n"), 1)
-    lines = ((Place(name, number), line.split()) for number, line in numbered if line.strip())
-    end: _Line = Place(name, text.count("\n") + 1), []
-
-    place, (version,) = _header_line(next(lines, end), "robocore map")
+    lines, whole = source.read_lines(256 * MB, begins=r"#\s*robocore\s+map\s+\d"), Place(str(source.path))
+    place, (version,) = _header_line(next(lines, None), "robocore map", whole)
     if version != VERSION:
         raise InputError(f"this is format {version:g}, and this robocore reads format {VERSION}", place)
-    place, (resolution,) = _header_line(next(lines, end), "resolution")
+    place, (resolution,) = _header_line(next(lines, None), "resolution", whole)
     if not 1e-4 <= resolution <= 1e3:
         raise InputError(f"the resolution must be from 0.0001 to 1000 metres, not {resolution:g}", place)
-    _, origin = _header_line(next(lines, end), "origin")
-    place, (columns, rows) = _header_line(next(lines, end), "size")
-    cells = [_row(line, columns) for line in lines]
+    place, origin = _header_line(next(lines, None), "origin", whole)
+    if max(map(abs, origin)) > _FARTHEST:
+        raise InputError(f"the origin must be within {_FARTHEST:,.0f} m of 0", place)
+    place, (columns, rows) = _header_line(next(lines, None), "size", whole)
+    if columns * rows > MAX_CELLS:
+        raise InputError(f"the map has more than the limit of {MAX_CELLS:,} cells", place)
+    cells: list[np.typing.NDArray[np.int8]] = []
+    for line in lines:
+        if len(cells) >= rows:
+            raise InputError(f"the header says {rows:g} rows, but there are more", line.place)
+        cells.append(_row(line, columns))
     if not cells or len(cells) != rows:
         raise InputError(f"the header says {rows:g} rows, but there are {len(cells)}", place)
     return Grid(np.array(cells[::-1]), resolution, Pose(*origin))
 
 
-def _header_line(line: _Line, key: str) -> tuple[Place, list[float]]:
-    (place, words), start = line, ["#", *key.split()]
-    try:
-        numbers = [float(word) for word in words[len(start) :]]
-    except ValueError:
-        numbers = []
-    whole = len(numbers) == len(_HEADER[key].split()) and all(map(math.isfinite, numbers))
-    if words[: len(start)] != start or not whole:
-        raise InputError(f"expected '# {key} {_HEADER[key]}', but found '{' '.join(words)[:40]}'", place)
-    return place, numbers
+def _header_line(line: Line | None, key: str, whole: Place) -> tuple[Place, list[float]]:
+    expected = f"'# {key} {_HEADER[key]}'"
+    if line is None:
+        raise InputError(f"the file ends before {expected}", whole)
+    words, start = line.text.lower().replace("#", "# ", 1).replace(";", " ").split(), ["#", *key.split()]
+    numbers = [number for word in words[len(start) :] if (number := line.number(word)) is not None]
+    if words[: len(start)] != start or not len(numbers) == len(words) - len(start) == len(
+        _HEADER[key].split()
+    ):
+        raise InputError(f"expected {expected}, but found '{line.text.strip()[:40]}'", line.place)
+    return line.place, numbers
 
 
-def _row(line: _Line, columns: float) -> np.typing.NDArray[np.int8]:
-    place, words = line
+def _row(line: Line, columns: float) -> np.typing.NDArray[np.int8]:
+    place, words = line.place, line.text.replace(";", " ").split()
     if len(words) != columns:
         raise InputError(f"the header says {columns:g} columns, but this row has {len(words)}", place)
     try:

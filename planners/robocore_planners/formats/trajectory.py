@@ -8,7 +8,7 @@ import numpy as np
 
 from robocore.errors import InputError, Place
 from robocore.geometry import Floats, Pose
-from robocore_planners.formats.source import Source
+from robocore_planners.formats.source import MB, Source
 
 
 class Relation(NamedTuple):
@@ -38,16 +38,13 @@ def tum_text(stamps: Sequence[float], poses: Floats) -> str:
 
 def read_relations(source: Source) -> list[Relation]:
     relations = []
-    for number, line in enumerate(source.read_text().split("\n"), 1):
-        if not (words := line.partition("#")[0].split()):
+    for line in source.read_lines(16 * MB, begins=r"[^#]*\d[\s;]+[-+.,\d]+[\s;]+[-+.\d]"):
+        if not (words := line.text.partition("#")[0].replace(";", " ").split()):
             continue
-        try:
-            values = [float(word) for word in words]
-        except ValueError:
-            values = []
-        if len(values) != 8 or not all(map(math.isfinite, values)):
-            cause = f"expected eight numbers, t1 t2 x y z roll pitch yaw, but found '{line.strip()[:100]}'"
-            raise InputError(cause, Place(str(source.path), number))
+        values = [value for word in words if (value := line.number(word)) is not None]
+        if not len(values) == len(words) == 8:
+            cause = "expected eight numbers, t1 t2 x y z roll pitch yaw, but found"
+            raise InputError(f"{cause} '{line.text.strip()[:100]}'", line.place)
         relations.append(Relation(values[0], values[1], Pose(values[2], values[3], values[7])))
     if not relations:
         raise InputError("there is no relation in it", Place(str(source.path)))

@@ -42,7 +42,7 @@ def draw_disc(grid: Grid, centre: Point, radius: float) -> None:
     x, y = middle - corner
     across = np.maximum(np.abs(np.arange(window.shape[1]) + 0.5 - x) - 0.5, 0)
     along = np.maximum(np.abs(np.arange(window.shape[0]) + 0.5 - y) - 0.5, 0)
-    window[np.hypot(across, along[:, None]) < reach - _GRAZE] = OCCUPIED
+    window[across**2 < max(reach - _GRAZE, 0) ** 2 - along[:, None] ** 2] = OCCUPIED
 
 
 def draw_polygon(grid: Grid, corners: Floats) -> None:

@@ -6,6 +6,8 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from robocore.config import BadSetting, PathSetting, Settings
 
+_MOST = 10_000
+
 Coordinate = Annotated[float, Field(ge=-1e7, le=1e7)]
 Length = Annotated[float, Field(gt=0, le=1e7)]
 Side = Annotated[float, Field(gt=0, le=100)]
@@ -21,9 +23,9 @@ class ShapeSettings(Settings):
     """Radians by which a box is turned about its centre."""
     circle: tuple[Coordinate, Coordinate, Length] | None = None
     """[x, y, radius], in metres."""
-    polygon: Annotated[list[Corner], Field(min_length=3)] | None = None
+    polygon: Annotated[list[Corner], Field(min_length=3, max_length=_MOST)] | None = None
     """Its corners, in metres and in order. It need not be convex."""
-    wall: Annotated[list[Corner], Field(min_length=2)] | None = None
+    wall: Annotated[list[Corner], Field(min_length=2, max_length=_MOST)] | None = None
     """The points along a wall's middle line, in metres."""
     thickness: Length = 0.1
     """Of a wall, in metres."""
@@ -46,7 +48,7 @@ class ShapeSettings(Settings):
 class MoverSettings(Settings):
     """A solid disc that walks a route."""
 
-    route: Annotated[list[Corner], Field(min_length=2)]
+    route: Annotated[list[Corner], Field(min_length=2, max_length=_MOST)]
     """The points that its centre passes, in metres."""
     radius: Length = 0.25
     """Of the disc, in metres."""
@@ -71,7 +73,7 @@ class WorldSettings(Settings):
     """Width and depth of a box arena, about the origin. By default 1 x 1 m, or more if its boxes need it."""
     shapes: list[ShapeSettings] = Field(default_factory=list)
     """Solid things, each a box, a circle, a polygon or a wall."""
-    movers: list[MoverSettings] = Field(default_factory=list)
+    movers: list[MoverSettings] = Field(default_factory=list, max_length=1000)
     """Solid discs that walk routes, as people do."""
     resolution: Annotated[float, Field(ge=0.001, le=10)] = 0.05
     """Metres a cell, in the map of a world that has no ROS map."""

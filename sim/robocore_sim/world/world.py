@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from robocore.config import BadSetting
+from robocore.errors import InputError
 from robocore.files import InputFile
 from robocore.geometry import Floats, Footprint, Grid, Point, Pose
 from robocore_planners.formats.arena import ArenaBox, is_arena, read_arena
-from robocore_planners.formats.maze import Maze, read_lab, read_micromouse
+from robocore_planners.formats.maze import Maze, is_micromouse, read_lab, read_micromouse
 from robocore_planners.formats.obstacles import read_obstacles
 from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.raster import draw_disc, draw_polygon, grid_around
@@ -23,12 +24,27 @@ from robocore_sim.world.rays import Fan, cast_on_shapes
 from robocore_sim.world.settings import WorldSettings
 from robocore_sim.world.shapes import Shapes, build_shape, encloses
 
+_MOST_DRAWING = 1e9
+"""In cells visited: a few seconds' work."""
+
+
+def _read_table(file: InputFile) -> Shapes | list[ArenaBox]:
+    return read_arena(file) if is_arena(file) else Shapes(discs=read_obstacles(file))
+
+
+def _read_text(file: InputFile) -> Maze | Shapes | list[ArenaBox]:
+    """A spreadsheet's "Unicode text" ends in .txt too."""
+    is_table = not is_micromouse(file) and (is_arena(file) or file.has_columns(["radius"]))
+    return _read_table(file) if is_table else read_micromouse(file)
+
+
 READERS: dict[str, Callable[[InputFile], Grid | Shapes | Maze | list[ArenaBox]]] = {
     ".yaml": read_ros_map,
     ".yml": read_ros_map,
-    ".csv": lambda file: read_arena(file) if is_arena(file) else Shapes(discs=read_obstacles(file)),
+    ".csv": _read_table,
+    ".tsv": _read_table,
     ".xml": read_lab,
-    ".txt": read_micromouse,
+    ".txt": _read_text,
 }
 
 
@@ -41,7 +57,21 @@ def _read(settings: WorldSettings) -> Grid | Shapes | Maze | list[ArenaBox]:
     return reader(InputFile(settings.file))
 
 
+def _drawing_work(grid: Grid, shapes: Shapes) -> float:
+    """Each shape's bounding box is visited, and each edge of a polygon row by row, which is far slower."""
+    longest = max(grid.cells.shape)
+    work = float(np.minimum((2 * shapes.discs[:, 2] / grid.resolution) ** 2, grid.cells.size).sum())
+    for corners in shapes.polygons:
+        width, height = np.minimum(np.ptp(corners, axis=0) / grid.resolution, longest)
+        rows = np.minimum(np.abs(corners[:, 1] - np.roll(corners[:, 1], 1)) / grid.resolution, longest)
+        work += width * height + height * len(corners) + 200 * rows.sum()
+    return work
+
+
 def _with_shapes(grid: Grid, shapes: Shapes) -> Grid:
+    if _drawing_work(grid, shapes) > _MOST_DRAWING:
+        cause = f"the world's shapes are too many and too large to draw on cells of {grid.resolution:g} m"
+        raise InputError(f"{cause}; are they in metres?", key="sim.world")
     for corners in shapes.polygons:
         draw_polygon(grid, corners)
     for x, y, radius in shapes.discs:
