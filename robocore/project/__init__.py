@@ -1,0 +1,1 @@
+"""What `robocore init` writes: the starter project, or a copy of an example."""
