@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint bench sweep patrols week clean
+.PHONY: install demo test lint fresh bench sweep patrols week campaign day clean
 
 install: $(INSTALLED) $(BIN)/robocore
 
@@ -28,6 +28,10 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# As a stranger would: installs from a wheel and from git outside the checkout, and runs every example there.
+fresh: install
+	$(BIN)/python .ci/fresh.py
 
 # A missed target stops the list; `make -i bench` goes on.
 bench: install
@@ -61,6 +65,12 @@ patrols: install
 
 week: install
 	$(BIN)/python benchmarks/week.py
+
+campaign: install
+	$(BIN)/python -m benchmarks.campaign
+
+day: install
+	$(BIN)/python benchmarks/day.py
 
 clean:
 	rm -rf .venv out/demo dist .hypothesis .*_cache

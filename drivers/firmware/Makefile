@@ -1,5 +1,5 @@
 # The builder's firmware: see docs/devices/mega.md. For example: make flash BUILD=/tmp/mega PORT=/dev/ttyACM0
-BUILD ?= ../../out/firmware
+BUILD ?= out
 PORT ?= /dev/ttyACM0
 
 WARNINGS := -Wall -Wextra -Wshadow -Werror
