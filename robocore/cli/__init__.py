@@ -1,17 +1,17 @@
 """The `robocore` command. Sub-commands are entry points, and each loads only when it is called."""
 
 import sys
-from importlib.metadata import entry_points, version
-from typing import Annotated
+from importlib.metadata import version
+from typing import Annotated, Any
 
 import typer
 
+from robocore.cli.commands import Commands
 from robocore.cli.common import print_json, stderr
+from robocore.cli.completion import whole_words
+from robocore.cli.help_pages import lay_out
 from robocore.errors import InputError, RobocoreError
 from robocore.view.text import printable
-
-_SIGNED_ARGUMENTS = ("tune",)
-"""Commands for which -1 is an argument, and not an unknown flag."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -25,28 +25,27 @@ def _root(
 ) -> None:
     """A single-process asyncio controller for mobile robots.
 
-    Try: robocore run --config builtin:navigate.yaml --out out
+    Each command explains itself, with examples: robocore run --help
+
+    Examples:
+        # Watch a simulated robot cross an office.
+        robocore run --config builtin:navigate.yaml --speed 3 --out out
+        # Start a project of your own.
+        robocore init my-robot
     """
 
 
-def _app(called: str | None) -> typer.Typer:
-    app = typer.Typer(callback=_root, no_args_is_help=True, pretty_exceptions_enable=False)
-    commands = entry_points(group="robocore.commands")
-    for entry in commands.select(name=called) if called in commands.names else commands:
-        command = entry.load()
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=entry.name)
-        else:
-            signed = entry.name in _SIGNED_ARGUMENTS
-            app.command(entry.name, context_settings={"ignore_unknown_options": signed})(command)
-    return app
+def command_line() -> Any:
+    app = typer.Typer(cls=Commands, callback=_root, no_args_is_help=True, pretty_exceptions_enable=False)
+    lay_out(root := typer.main.get_command(app))
+    return root
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
-    app = _app(arguments[0] if arguments else None)
     try:
-        status = app(arguments, prog_name="robocore", standalone_mode=False)
+        with whole_words():
+            status = command_line()(arguments, prog_name="robocore", standalone_mode=False)
     except RobocoreError as error:
         _complain(str(error), arguments)
         status = 2 if isinstance(error, InputError) else 1

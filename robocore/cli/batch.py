@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import (
     ConfigOption,
     DoOption,
@@ -27,7 +28,12 @@ def batch(
     ] = None,
     world: Annotated[
         list[str] | None,
-        typer.Option(metavar="FILE", help="A world, a folder, or a quoted pattern.", rich_help_panel=_AXES),
+        typer.Option(
+            metavar="FILE",
+            autocompletion=completion.worlds,
+            help="A world, a folder, or a quoted pattern.",
+            rich_help_panel=_AXES,
+        ),
     ] = None,
     vary: Annotated[
         list[str] | None,
@@ -60,7 +66,9 @@ def batch(
 ) -> None:
     """Simulate one config over many seeds, worlds and parameter values.
 
-    Example: robocore batch --config builtin:navigate.yaml --seeds 0-19 --out out/batch
+    Examples:
+        robocore batch --config builtin:navigate.yaml --seeds 0-19 --out out/batch
+        robocore batch -c builtin:navigate.yaml --vary robot.limits.speed=0.3,0.5
     """
     from robocore.batch.course import run_batch
     from robocore.batch.display import show_summary

@@ -11,7 +11,6 @@ import typer
 from rich.tree import Tree
 
 from robocore.cli.common import ConfigOption, DoOption, JsonFlag, PlanOption, SetOption, print_json, stdout
-from robocore.config.layers import parse_override
 from robocore.view.text import plain
 
 if TYPE_CHECKING:
@@ -35,9 +34,13 @@ def check(
 ) -> None:
     """Check a config and a plan. Only with --probe is any device opened.
 
-    Example: robocore check --config robot.yaml --do 'NAVIGATE(3, 1)'
+    Examples:
+        robocore check --config builtin:navigate.yaml --do 'NAVIGATE(3, 1)'
+        # On the robot: does each device answer?
+        robocore check --config robot.yaml --probe
     """
     from robocore.cli.loading import assemble
+    from robocore.config.layers import parse_override
 
     assembly = assemble(config, [parse_override(text) for text in settings or []], do, plan)
     steps = assembly.plan.steps if assembly.plan else []

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
+from robocore.cli import completion
 from robocore.errors import InputError, Place
 from robocore.plain_data import to_plain
 
@@ -26,7 +27,16 @@ stdout = _Console(markup=False, highlight=False, emoji=False)
 stderr = _Console(stderr=True, markup=False, highlight=False, emoji=False)
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
-ConfigOption = Annotated[Path, typer.Option("--config", "-c", metavar="FILE", help="The robot's config.")]
+ConfigOption = Annotated[
+    Path,
+    typer.Option(
+        "--config",
+        "-c",
+        metavar="FILE",
+        autocompletion=completion.configs,
+        help="The robot's config, or an example as builtin:navigate.yaml.",
+    ),
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, as robot.limits.speed=0.3."),

@@ -4,7 +4,6 @@ import asyncio
 import signal
 from contextlib import AbstractAsyncContextManager
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +12,7 @@ import typer
 from robocore.cli.common import JsonFlag, print_json, stderr, stdout
 from robocore.cli.connecting import ConnectOption, KeyOption, RobotKeyOption
 from robocore.console.access import Access
-from robocore.errors import InputError
+from robocore.extras import require_extra
 from robocore.remote.address import DEFAULT_ADDRESS
 from robocore.remote.client import Client
 
@@ -22,8 +21,12 @@ def console(
     connect: ConnectOption = DEFAULT_ADDRESS,
     key: KeyOption = None,
     robot_key: RobotKeyOption = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The page's port. 0 picks one.")] = 7421,
-    host: Annotated[str, typer.Option(help="The name or address that browsers will use.")] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The page's port. 0 picks one.")
+    ] = 7421,
+    host: Annotated[
+        str, typer.Option(metavar="NAME", help="The name or address that browsers will use.")
+    ] = "127.0.0.1",
     tls_cert: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Serve HTTPS with this PEM certificate.")
     ] = None,
@@ -33,9 +36,11 @@ def console(
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Serve a page from which to watch, drive and command a running robot."""
-    if not find_spec("aiohttp"):
-        raise InputError("the console needs aiohttp: pip install 'robocore[console]'")
+    """Serve a page from which to watch, drive and command a running robot.
+
+    Example: robocore console --connect 127.0.0.1:7420
+    """
+    require_extra("console", "the console")
     from robocore.console.server import serving
 
     access = Access.from_flags(host, tls_cert, tls_key, insecure)

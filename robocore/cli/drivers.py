@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich.table import Table
 
+from robocore.cli import completion
 from robocore.cli.common import JsonFlag, print_json, stdout
 from robocore.errors import InputError
 from robocore.plain_data import to_plain
@@ -17,12 +18,21 @@ if TYPE_CHECKING:
 
 
 def drivers(
-    name: Annotated[str | None, typer.Argument(help="One driver, to see its settings explained.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="NAME",
+            autocompletion=completion.driver_names,
+            help="One driver, to see its settings explained.",
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the installed drivers and their settings.
 
-    Example: robocore drivers sim.laser
+    Examples:
+        robocore drivers
+        robocore drivers sim.laser
     """
     from robocore.plugins import Plugins
 
@@ -74,7 +84,7 @@ def _describe(plugins: "Plugins", name: str) -> dict[str, Any]:
             "default": None
             if field.is_required()
             else to_jsonable_python(field.get_default(call_default_factory=True), fallback=to_plain),
-            "about": " ".join(abouts[key].split()),
+            "about": abouts[key],
         }
         for key, field in fields.items()
     }

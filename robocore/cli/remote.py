@@ -60,7 +60,7 @@ def drive(
 
 
 def send(
-    text: Annotated[str | None, typer.Argument(metavar="[PLAN]", help="A plan, as 'NAVIGATE(3, 2)'.")] = None,
+    text: Annotated[str | None, typer.Argument(metavar="PLAN", help="A plan, as 'NAVIGATE(3, 2)'.")] = None,
     plan: PlanOption = None,
     replace: Annotated[bool, typer.Option("--replace", help="Abort the plans that run or wait.")] = False,
     wait: Annotated[
@@ -73,7 +73,9 @@ def send(
 ) -> None:
     """Give a running robot a plan. It waits behind the one that runs, unless it replaces it.
 
-    Example: robocore send 'NAVIGATE(3, 2)' --wait
+    Examples:
+        robocore send 'NAVIGATE(3, 2)' --wait
+        robocore send --plan rounds.plan --replace
     """
     source, written = _plan_text(text, plan)
 
@@ -182,8 +184,8 @@ def reset(
 
 
 def tune(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Leave it out to list them.")] = None,
-    value: Annotated[str | None, typer.Argument(metavar="[VALUE]", help="Within its bounds.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Leave it out to list them.")] = None,
+    value: Annotated[str | None, typer.Argument(metavar="VALUE", help="Within its bounds.")] = None,
     connect: ConnectOption = DEFAULT_ADDRESS,
     key: KeyOption = None,
     robot_key: RobotKeyOption = None,
@@ -191,7 +193,9 @@ def tune(
 ) -> None:
     """List a running robot's tunable parameters, or set one until the run ends.
 
-    Example: robocore tune speed_limit 0.3
+    Examples:
+        robocore tune
+        robocore tune speed_limit 0.3
     """
     if name is not None and value is None:
         raise InputError(f"give a value for '{name}', or no name to list the parameters")

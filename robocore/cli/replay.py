@@ -9,7 +9,6 @@ import typer
 
 from robocore.cli.common import JsonFlag, SetOption, print_json, stdout
 from robocore.cli.run import LogLevel
-from robocore.config.layers import parse_override
 from robocore.errors import InputError, Place
 from robocore.view.text import duration, plain
 
@@ -27,8 +26,12 @@ def replay(
 ) -> None:
     """Feed a recording through the same behaviours. No device is opened.
 
-    Example: robocore replay out/run.mcap --check --set navigation.vfh.far=0.6
+    Examples:
+        robocore replay out/run.mcap --gif run.gif
+        # Would another setting have changed any command?
+        robocore replay out/run.mcap --check --set navigation.vfh.far=0.6
     """
+    from robocore.config.layers import parse_override
     from robocore.files.atomic import replacing
     from robocore.logs import configure_logging, flush_logs
     from robocore.recording import replay as replaying

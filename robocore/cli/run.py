@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import (
     ConfigOption,
     DoOption,
@@ -56,13 +57,25 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Take remote clients, as on tcp://127.0.0.1:7420.")
     ] = None,
     world: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A ROS map, a CSV or a maze.", rich_help_panel=_SIM)
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            autocompletion=completion.worlds,
+            help="A ROS map, a CSV or a maze.",
+            rich_help_panel=_SIM,
+        ),
     ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="N", help="Seed for all noise.", rich_help_panel=_SIM)
     ] = None,
     speed: Annotated[
-        str | None, typer.Option(metavar="max|FACTOR", help="Times real time.", rich_help_panel=_SIM)
+        str | None,
+        typer.Option(
+            metavar="max|FACTOR",
+            autocompletion=lambda: ["max"],
+            help="Times real time.",
+            rich_help_panel=_SIM,
+        ),
     ] = None,
     fault: Annotated[
         list[str] | None,
@@ -74,7 +87,15 @@ def run(
 ) -> None:
     """Run a robot, real or simulated, until its plan ends.
 
-    Example: robocore run --config builtin:navigate.yaml --do 'NAVIGATE(3, 1)' --out out
+    Examples:
+        # An example, at three times real time, with its live map.
+        robocore run --config builtin:navigate.yaml --speed 3
+        # Another plan, whose summary and picture are kept.
+        robocore run -c builtin:navigate.yaml --do 'NAVIGATE(3, 1)' --out out
+        # See what it does when the laser dies.
+        robocore run -c builtin:navigate.yaml --fault lidar:silent@5
+        # Wait for robocore teleop, console or send.
+        robocore run -c builtin:teleop.yaml --listen 127.0.0.1:7420
     """
     with _without_collecting():
         from robocore.cli.early_stop import leaving_on_signals

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import stderr, stdout
 from robocore.errors import InputError
 from robocore.view.text import printable
@@ -17,12 +18,18 @@ from robocore.view.text import printable
 def schema(
     config: Annotated[
         Path | None,
-        typer.Option("--config", "-c", metavar="FILE", help="Also cover what this config's plugins define."),
+        typer.Option(
+            "--config",
+            "-c",
+            metavar="FILE",
+            autocompletion=completion.configs,
+            help="Also cover what this config's plugins define.",
+        ),
     ] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference for people.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the JSON Schema: the default.")] = False,
 ) -> None:
-    """Print the JSON Schema of configs for your editor, or a reference of every key.
+    """Print the JSON Schema of configs, or a reference of every key.
 
     Examples:
         robocore schema > robocore.schema.json
@@ -30,13 +37,15 @@ def schema(
     """
     if markdown and as_json:
         raise InputError("give --markdown or --json, not both")
-    if "numba" not in sys.modules:  # Every plug-in is imported but none runs, and compiling takes minutes.
+    # Every plug-in is imported but none runs, and compiling takes minutes. A program that calls us may go on.
+    if sys.argv[1:2] == ["schema"]:
         os.environ["NUMBA_DISABLE_JIT"] = "1"
     from robocore.config.catalogue import catalogue
+    from robocore.config.reference import reference
     from robocore.config.schema import schema_of
 
     with contextlib.redirect_stdout(sys.stderr):  # A plug-in may print.
         parts = catalogue(config)
     for note in parts.notes:
         stderr.print(f"passed over: {printable(note)}", style="yellow", soft_wrap=True)
-    stdout.out(json.dumps(schema_of(parts), indent=1))
+    stdout.out(reference(parts) if markdown else json.dumps(schema_of(parts), indent=1) + "\n", end="")

@@ -26,7 +26,9 @@ def teleop(
 
     Press t to take control, and hold w, a, s, d or an arrow. Space is the e-stop, and q quits.
 
-    Example: robocore teleop --connect 127.0.0.1:7420 --gamepad /dev/input/js0
+    Examples:
+        robocore teleop --connect 127.0.0.1:7420
+        robocore teleop --gamepad /dev/input/js0
     """
     if not (sys.stdin and sys.stdin.isatty() and stdout.file.isatty()) or stdout.is_dumb_terminal:
         raise InputError(

@@ -67,8 +67,8 @@ def catalogue(config: Path | None = None) -> Catalogue:
                 plugins.add_file(path)
     return Catalogue(
         model_schema(Config),
-        dict(_parts(plugins.services, _of_class)),
-        dict(_parts(plugins.drivers, _of_class)),
+        dict(_parts(plugins.services, _of_service)),
+        dict(_parts(plugins.drivers, _of_driver)),
         dict(_parts(plugins.behaviours, _of_behaviour)),
         dict(_parts(plugins.missions, _of_mission)),
     )
@@ -85,7 +85,12 @@ def _parts(registry: Registry[T], describe: Callable[[T], Part]) -> Iterable[tup
         yield name, part
 
 
-def _of_class(kind: type[Driver] | type[Service]) -> Part:
+def _of_service(kind: type[Service]) -> Part:
+    model = settings_model(kind)
+    return Part((model is not Settings and summary(model)) or summary(kind), model_schema(model), model)
+
+
+def _of_driver(kind: type[Driver]) -> Part:
     model = settings_model(kind)
     return Part(summary(kind), model_schema(model), model)
 

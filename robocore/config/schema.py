@@ -4,13 +4,10 @@ It sees one file, and a config may be spread over several. So it demands no key 
 and lets by any name that a `plugins` file could define. `robocore check` has the last word.
 """
 
-import json
-import subprocess
-import sys
+from pathlib import Path
 
-from robocore.config.catalogue import Catalogue, Part
+from robocore.config.catalogue import Catalogue, Part, catalogue
 from robocore.config.model_schema import Schema, also, types
-from robocore.errors import RobocoreError
 
 OWN_KEYS = {
     "include": "A config, or a list of them, to build on. `builtin:NAME` is one of the examples.",
@@ -22,13 +19,12 @@ OWN_KEYS = {
 _CLASS_NAME = {"type": "string", "pattern": "^[^. -]+$", "description": "A driver class in one of `plugins`."}
 
 
-def config_schema() -> Schema:
-    """For all that is installed. Another process makes it, so that this one need compile no kernel."""
-    command = [sys.executable, "-P", "-m", "robocore", "schema"]
-    made = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    if made.returncode:
-        raise RobocoreError(f"'robocore schema' failed: {made.stderr.strip()}")
-    return dict(json.loads(made.stdout))
+def config_schema(config: Path | None = None) -> Schema:
+    """For all that is installed, and for the `plugins` of `config`.
+
+    It imports them all, and so compiles their kernels. `robocore schema` does without that.
+    """
+    return schema_of(catalogue(config))
 
 
 def schema_of(parts: Catalogue) -> Schema:

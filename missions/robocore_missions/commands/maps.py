@@ -2,14 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from robocore.cli.common import JsonFlag, print_json, stdout
 from robocore.errors import InputError, Place, nearest_name
-from robocore.files import InputFile, save_atomically
-from robocore.geometry import Grid
+
+if TYPE_CHECKING:
+    from robocore.geometry import Grid
 
 app = typer.Typer(no_args_is_help=True)
 
@@ -18,7 +19,10 @@ _ROS = (".yaml", ".yml")
 
 @app.callback()
 def maps() -> None:
-    """Export a map, or make a GIF of several."""
+    """Export a map, or make a GIF of several.
+
+    Example: robocore map export out/map.yaml floor.png
+    """
 
 
 @app.command()
@@ -32,6 +36,7 @@ def export(
     Example: robocore map export out/map.yaml floor.png
     """
     # Imported late, here and below, so that `--help` loads no kernels.
+    from robocore.files import save_atomically
     from robocore_missions.mapping.saving import save_grid
     from robocore_planners.formats.export import KINDS, ROS_KINDS, map_files
 
@@ -53,7 +58,7 @@ def export(
 @app.command()
 def animate(
     snapshots: Annotated[
-        list[Path], typer.Argument(metavar="MAP...", help="Maps in order, or a folder of ROS maps.")
+        list[Path], typer.Argument(metavar="MAP", help="Maps in order, or a folder of ROS maps.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The GIF to write.")],
     as_json: JsonFlag = False,
@@ -62,6 +67,7 @@ def animate(
 
     Example: robocore map animate out/snapshots --out growth.gif
     """
+    from robocore.files import save_atomically
     from robocore.view.lettering import spelt
     from robocore_planners.formats.export import map_animation
 
@@ -72,7 +78,8 @@ def animate(
     _report([out], as_json)
 
 
-def _read(path: Path) -> Grid:
+def _read(path: Path) -> "Grid":
+    from robocore.files import InputFile
     from robocore_planners.formats.rosmap import read_ros_map
     from robocore_planners.formats.textmap import read_text_map
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
+from robocore.cli import completion
 from robocore.cli.common import JsonFlag, print_json, stdout
 from robocore.view.text import plain
 
@@ -14,11 +15,22 @@ from robocore.view.text import plain
 def missions(
     config: Annotated[
         Path | None,
-        typer.Option("--config", "-c", metavar="FILE", help="Include this config's own missions."),
+        typer.Option(
+            "--config",
+            "-c",
+            metavar="FILE",
+            autocompletion=completion.configs,
+            help="Include this config's own missions.",
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """List what a plan can say."""
+    """List what a plan can say.
+
+    Examples:
+        robocore missions
+        robocore missions --config builtin:rail.yaml --json
+    """
     from robocore.cli.loading import assemble
     from robocore.config import BadSetting
     from robocore.missions import Mission

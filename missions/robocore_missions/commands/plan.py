@@ -16,4 +16,7 @@ app.command()(assembly)
 
 @app.callback()
 def plan() -> None:
-    """Run one planner on a file, with no robot."""
+    """Run one planner on a file, with no robot.
+
+    Example: robocore plan assembly builtin:models/tower.vox
+    """

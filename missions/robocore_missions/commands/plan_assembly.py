@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import JsonFlag, print_json
 from robocore.errors import InputError, Place
+from robocore.extras import require_extra
 
 LONGEST_BLOCK = 16
 _RULE_OF = {"penalty": "fala", "noise": "pla"}
@@ -17,7 +19,14 @@ def _learning(meaning: str, metavar: str, **limits: Any) -> Any:
 
 
 def assembly(
-    model: Annotated[Path, typer.Argument(metavar="MODEL", help="A MagicaVoxel .vox, or layers as text.")],
+    model: Annotated[
+        Path,
+        typer.Argument(
+            metavar="MODEL",
+            autocompletion=completion.builtin("models/*"),
+            help="A MagicaVoxel .vox, or layers as text.",
+        ),
+    ],
     method: Annotated[
         Literal["auto", "fala", "pla"], typer.Option(help="How to choose the blocks.")
     ] = "auto",
@@ -45,7 +54,12 @@ def assembly(
         float | None, _learning("Stop at this mean greatest probability; 0 never.", "P", min=0, max=1)
     ] = None,
 ) -> None:
-    """Cut a voxel model into blocks, as few and as well bonded as can be."""
+    """Cut a voxel model into blocks, as few and as well bonded as can be.
+
+    Examples:
+        robocore plan assembly builtin:models/tower.vox --out out/tower
+        robocore plan assembly castle.vox --supports --lengths 1,2,4
+    """
     flags = {"rate": rate, "penalty": penalty, "noise": noise, "memory": memory}
     flags |= {"iterations": iterations, "repeats": repeats, "convergence": convergence}
     learning = {name: value for name, value in flags.items() if value is not None}
@@ -55,12 +69,15 @@ def assembly(
     if order and out is None:
         raise InputError("needs --out DIR, where the execution plan is written", Place("--order"))
     usable = _lengths(lengths)
+    if out and method != "auto":
+        require_extra("plots", f"learning.png, which --method {method} draws,", Place("--out"))
 
     # Imported late, so that neither `--help` nor the refusal of a file waits for kernels.
+    from robocore.config.settings import resolve_path
     from robocore.files import InputFile
     from robocore_missions.building.models import read_model
 
-    cells = read_model(InputFile(model))
+    cells = read_model(InputFile(resolve_path(model)))
 
     from robocore_missions.commands.assembly_run import plan_model, write_files
 

@@ -2,18 +2,26 @@
 
 import math
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import JsonFlag, parse_numbers, print_json
 from robocore.errors import InputError, Place
-from robocore.geometry import Point
+
+if TYPE_CHECKING:
+    from robocore.geometry import Point
 
 
 def path(
     map_file: Annotated[
-        Path, typer.Argument(metavar="MAP", help="A ROS map YAML, a CSV of x,y,radius or a Moving AI .map.")
+        Path,
+        typer.Argument(
+            metavar="MAP",
+            autocompletion=completion.builtin("worlds/field.csv"),
+            help="A ROS map YAML, a CSV of x,y,radius or a Moving AI .map.",
+        ),
     ],
     start: Annotated[str | None, typer.Option("--from", metavar="X,Y", help="Where to start.")] = None,
     goal: Annotated[str | None, typer.Option("--to", metavar="X,Y", help="Where to go.")] = None,
@@ -22,7 +30,16 @@ def path(
     scen: Annotated[Path | None, typer.Option(metavar="FILE", help="Solve a Moving AI scenario.")] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Find the shortest way across a map."""
+    """Find the shortest way across a map.
+
+    Examples:
+        robocore plan path builtin:worlds/field.csv --from=-2,3 --to=-2,9
+        robocore plan path map.yaml --from 0,0 --to 14,8 --radius 0.3 --smooth
+        robocore plan path den520d.map --scen den520d.map.scen
+    """
+    from robocore.config.settings import resolve_path
+
+    map_file = resolve_path(map_file)
     if scen is not None:
         if start is not None or goal is not None or radius or smooth:
             raise InputError("cannot be combined with --from, --to, --radius or --smooth", Place("--scen"))
@@ -35,12 +52,14 @@ def path(
         _report_path(map_file, _point(start, "--from"), _point(goal, "--to"), radius, smooth, json)
 
 
-def _point(text: str, flag: str) -> Point:
+def _point(text: str, flag: str) -> "Point":
     x, y = parse_numbers(text, flag, "X,Y")
     return x, y
 
 
-def _report_path(map_file: Path, start: Point, goal: Point, radius: float, smooth: bool, json: bool) -> None:
+def _report_path(
+    map_file: Path, start: "Point", goal: "Point", radius: float, smooth: bool, json: bool
+) -> None:
     # Imported late, here and below, so that `--help` loads no kernels.
     from robocore_missions.commands.shortest_paths import read_map, shortest_path
 

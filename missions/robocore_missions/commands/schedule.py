@@ -8,9 +8,6 @@ import typer
 from rich.table import Table
 
 from robocore.cli.common import ConfigOption, JsonFlag, SetOption, print_json, stdout
-from robocore.config import Config
-from robocore.config.layers import parse_override, read_config
-from robocore.config.validation import validate
 from robocore.errors import InputError, Place
 from robocore.view.summary import COLOURS
 from robocore.view.text import plain
@@ -18,27 +15,44 @@ from robocore.view.text import plain
 if TYPE_CHECKING:
     from robocore_missions.schedule.book import Book
 
-app = typer.Typer(help="Keep plans that run by the calendar.", no_args_is_help=True)
+app = typer.Typer(no_args_is_help=True)
+
+
+@app.callback()
+def schedule() -> None:
+    """Keep plans that run by the calendar.
+
+    Examples:
+        robocore schedule add 'PATROL()' --cron '0 8 * * *' --config robot.yaml
+        robocore schedule list --config robot.yaml
+    """
 
 
 @app.command()
 def add(
-    plan: Annotated[str, typer.Argument(help="A plan, as 'PATROL()'.")],
+    plan: Annotated[str, typer.Argument(metavar="PLAN", help="A plan, as 'PATROL()'.")],
     config: ConfigOption,
     at: Annotated[
         str | None, typer.Option(metavar="WHEN", help="Once: '2030-01-07 08:00', 'tomorrow 8am', 'in 10m'.")
     ] = None,
     cron: Annotated[str | None, typer.Option(metavar="EXPR", help="Repeatedly: '30 2 * * MON-FRI'.")] = None,
-    zone: Annotated[str | None, typer.Option(help="As Europe/Berlin. By default the config's.")] = None,
-    name: Annotated[str | None, typer.Option(help="To list and remove it by.")] = None,
+    zone: Annotated[
+        str | None, typer.Option("--zone", metavar="ZONE", help="As Europe/Berlin. By default the config's.")
+    ] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="To list and remove it by.")
+    ] = None,
     settings: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Check a plan and schedule it. A running controller picks it up.
 
-    Example: robocore schedule add 'PATROL()' --cron '0 8 * * *' --config robot.yaml
+    Examples:
+        robocore schedule add 'PATROL()' --cron '0 8 * * *' --config robot.yaml
+        robocore schedule add 'GOTO(10)' --at 'in 10m' --name once -c robot.yaml
     """
     from robocore.cli.loading import assemble
+    from robocore.config.layers import parse_override
     from robocore_missions.schedule.service import Scheduler
     from robocore_missions.schedule.settings import EntrySettings
 
@@ -59,7 +73,10 @@ def add(
 
 @app.command("list")
 def list_entries(config: ConfigOption, settings: SetOption = None, as_json: JsonFlag = False) -> None:
-    """Show the entries, the soonest first."""
+    """Show the entries, the soonest first.
+
+    Example: robocore schedule list --config builtin:rail_scheduled.yaml
+    """
     book, now = _open(config, settings, needs_file=False)
     entries = book.entries(now)
     if as_json:
@@ -76,12 +93,15 @@ def list_entries(config: ConfigOption, settings: SetOption = None, as_json: Json
 
 @app.command()
 def remove(
-    name: Annotated[str, typer.Argument(help="An entry, as `list` shows it.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="An entry, as `list` shows it.")],
     config: ConfigOption,
     settings: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Remove an entry that was added. A run that has started goes on."""
+    """Remove an entry that was added. A run that has started goes on.
+
+    Example: robocore schedule remove once --config robot.yaml
+    """
     book, now = _open(config, settings, needs_file=True)
     _say(book.remove(name, now), f"Removed '{name}'.", as_json)
 
@@ -89,12 +109,17 @@ def remove(
 @app.command()
 def history(
     config: ConfigOption,
-    name: Annotated[str | None, typer.Option(help="Only this entry's runs.")] = None,
+    name: Annotated[
+        str | None, typer.Option("--name", metavar="NAME", help="Only this entry's runs.")
+    ] = None,
     limit: Annotated[int, typer.Option(min=1, metavar="N", help="The latest N runs.")] = 50,
     settings: SetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show what ran, and what was missed."""
+    """Show what ran, and what was missed.
+
+    Example: robocore schedule history --limit 10 --config robot.yaml
+    """
     runs = _open(config, settings, needs_file=True)[0].history(name, limit)
     if as_json:
         print_json({"runs": runs})
@@ -109,6 +134,9 @@ def history(
 
 def _open(config: Path, overrides: list[str] | None, *, needs_file: bool) -> tuple["Book", float]:
     """The schedule and the time, without the robot: an entry that it refuses can then still be removed."""
+    from robocore.config import Config
+    from robocore.config.layers import parse_override, read_config
+    from robocore.config.validation import validate
     from robocore_missions.schedule.book import Book
     from robocore_missions.schedule.database import Database
     from robocore_missions.schedule.settings import ScheduleSettings

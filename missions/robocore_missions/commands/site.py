@@ -12,8 +12,10 @@ from robocore.view.text import plain
 
 
 def site(
-    folder: Annotated[Path, typer.Argument(help="A site's folder, as in the config's site.folder.")],
-    name: Annotated[str | None, typer.Argument(help="One map, to see what it holds.")] = None,
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="A site's folder, as in the config's site.folder.")
+    ],
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="One map, to see what it holds.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List the maps that a robot keeps of its site, and check that each can be read.

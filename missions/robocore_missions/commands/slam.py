@@ -7,11 +7,13 @@ import typer
 
 from robocore.cli.common import JsonFlag, parse_numbers, print_json, stdout
 from robocore.errors import InputError, Place
-from robocore.geometry import Pose
 
 
 def slam(
-    log: Annotated[Path, typer.Argument(help="A CARMEN log, plain or gzip, or one of our MCAP recordings.")],
+    log: Annotated[
+        Path,
+        typer.Argument(metavar="LOG", help="A CARMEN log, plain or gzip, or one of our MCAP recordings."),
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the map and the trajectory.")],
     resolution: Annotated[float, typer.Option(metavar="METRES", help="The side of a map cell.")] = 0.05,
     relations: Annotated[
@@ -34,6 +36,8 @@ def slam(
         raise InputError(f"expected from 0.01 to 1 metres, not {resolution:g}", Place("--resolution"))
     if extend and start is None:
         raise InputError("needs --start X,Y,THETA: where on that map the log begins", Place("--extend"))
+    from robocore.geometry import Pose
+
     pose = None if start is None else Pose(*parse_numbers(start, "--start", "X,Y,THETA"))
     # Imported late, so that `--help` loads no kernels.
     from robocore_missions.commands.slam_run import map_log

@@ -12,7 +12,14 @@ def speeds(
     config: ConfigOption,
     start: Annotated[str, typer.Option("--from", metavar="M", help="Where on the rail to start.")],
     goal: Annotated[str, typer.Option("--to", metavar="M", help="Where to go.")],
-    speed: Annotated[str, typer.Option(metavar="fast|normal|slow", help="The top speed.")] = "fast",
+    speed: Annotated[
+        str,
+        typer.Option(
+            metavar="fast|normal|slow",
+            autocompletion=lambda: ["fast", "normal", "slow"],
+            help="The top speed.",
+        ),
+    ] = "fast",
     direction: Annotated[
         int | None, typer.Option(metavar="1|-1", help="By default, the shorter way.")
     ] = None,
@@ -20,7 +27,10 @@ def speeds(
     settings: SetOption = None,
     json: JsonFlag = False,
 ) -> None:
-    """List where a rail robot's top speed changes on a trip."""
+    """List where a rail robot's top speed changes on a trip.
+
+    Example: robocore plan speeds --config builtin:rail.yaml --from 0 --to 10
+    """
     # Imported late, so that `--help` loads no kernels.
     from robocore.assembly import Assembly
     from robocore.config.layers import parse_override, read_config

@@ -58,7 +58,10 @@ def table6(
     ] = 1,
     json: JsonFlag = False,
 ) -> None:
-    """Rerun table 6 of Dantas (2017), FALA and PLA on the cistern, and print ours beside it."""
+    """Rerun table 6 of Dantas (2017), FALA and PLA on the cistern, and print ours beside it.
+
+    Example: robocore plan table6 --runs 10 --rate 0.06
+    """
     for rate in rates or []:
         if rate not in THESIS:
             known = ", ".join(map(str, THESIS))

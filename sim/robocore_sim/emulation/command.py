@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from robocore.cli import completion
 from robocore.cli.common import JsonFlag, SetOption, print_json, stderr, stdout
 from robocore.errors import InputError, Place, nearest_name
 from robocore.view.text import plain
@@ -43,14 +44,27 @@ def _contest_option(text: str, **limits: Any) -> Any:
 def emulate(
     devices: Annotated[
         list[str],
-        typer.Argument(help=f"Of {', '.join(EMULATORS)}. Add :tcp for a network port. Or {_CONTEST}, alone."),
+        typer.Argument(
+            metavar="DEVICE",
+            autocompletion=lambda: [*EMULATORS, _CONTEST],
+            help=f"Of {', '.join(EMULATORS)}. Add :tcp for a network port. Or {_CONTEST}, alone.",
+        ),
     ],
     config: Annotated[
         Path | None,
-        typer.Option("--config", "-c", metavar="FILE", help="The simulated robot and world behind them."),
+        typer.Option(
+            "--config",
+            "-c",
+            metavar="FILE",
+            autocompletion=completion.configs,
+            help="The simulated robot and world behind them.",
+        ),
     ] = None,
     world: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="In place of the config's world.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", autocompletion=completion.worlds, help="In place of the config's world."
+        ),
     ] = None,
     folder: Annotated[
         Path | None,
@@ -64,11 +78,14 @@ def emulate(
         float | None, typer.Option("--for", metavar="SECONDS", min=0, help="End after this.")
     ] = None,
     port: Annotated[
-        int | None, _contest_option("The UDP port: 6000. With 0, any that is free.", min=0, max=65535)
+        int | None,
+        _contest_option("The UDP port: 6000. With 0, any that is free.", metavar="N", min=0, max=65535),
     ] = None,
-    cycle_ms: Annotated[int | None, _contest_option("Milliseconds a cycle: 50.", min=1, max=10_000)] = None,
+    cycle_ms: Annotated[
+        int | None, _contest_option("Milliseconds a cycle: 50.", metavar="N", min=1, max=10_000)
+    ] = None,
     loss: Annotated[
-        float | None, _contest_option("The chance that a datagram is lost.", min=0, max=1)
+        float | None, _contest_option("The chance that a datagram is lost.", metavar="P", min=0, max=1)
     ] = None,
     auto_start: Annotated[
         bool | None, _contest_option("Start a second after the robot registers, or at Enter.")
