@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from robocore.passwords import without_passwords
+
 
 class Place(NamedTuple):
     """Where something was written: a file or a flag, and a line and column counted from 1."""
@@ -28,7 +30,7 @@ class InputError(RobocoreError):
         self.cause, self.place, self.key = cause, place, key
 
     def __str__(self) -> str:
-        return ": ".join(str(part) for part in (self.place, self.key, self.cause) if part)
+        return ": ".join(without_passwords(str(part)) for part in (self.place, self.key, self.cause) if part)
 
 
 def within_plan(error: InputError) -> str:

@@ -13,6 +13,7 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict, Processor
 
+from robocore.passwords import hide_passwords
 from robocore.plain_data import to_plain
 from robocore.view.text import printable
 
@@ -79,10 +80,13 @@ def _to_listeners(_: Any, __: str, event: EventDict) -> EventDict:
 
 def _for_terminal(_: Any, __: str, event: EventDict) -> EventDict:
     event["timestamp"] = f"{event.pop('t', 0.0):8.2f}"
-    return {
-        key: printable(v) if isinstance(v, str) and key not in ("exception", "timestamp") else v
-        for key, v in event.items()
-    }
+    return {printable(key): _harmless(value, key == "exception") for key, value in event.items()}
+
+
+def _harmless(value: Any, lines: bool) -> Any:
+    if isinstance(value, str):
+        return printable(value, keep="\n" * lines)
+    return value if (shown := repr(value)).isprintable() else printable(shown)
 
 
 def _as_json(_: Any, __: str, event: EventDict) -> str:
@@ -102,6 +106,7 @@ def configure_logging(level: str = "info", *, threaded: bool = True) -> None:
         structlog.processors.add_log_level,
         _robot_time,
         structlog.processors.format_exc_info,
+        lambda _, __, event: hide_passwords(event),
         _to_listeners,
     ]
     if sys.stderr.isatty():

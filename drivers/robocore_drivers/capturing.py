@@ -1,7 +1,6 @@
 """The base of cameras and microphones."""
 
 import asyncio
-import importlib
 import re
 from pathlib import Path
 from typing import Any, ClassVar, Literal, TypeVar
@@ -11,6 +10,8 @@ from pydantic import Field, PositiveFloat, field_validator
 
 from robocore import BadSetting, Device, DeviceError
 from robocore.config.settings import PathSetting, resolve_path
+from robocore.errors import InputError
+from robocore.extras import require_extra
 from robocore_drivers.supervision import Supervised, SupervisedSettings
 from robocore_drivers.transports.media import Capture, Convert, Source
 
@@ -18,7 +19,6 @@ T = TypeVar("T")
 
 _URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]*://")
 _USER = re.compile(r"\w+://[^:/@]+(?=@)")
-_PASSWORD = re.compile(r"://.*:.*@|(pass(word|wd)?|pwd)=", re.IGNORECASE)
 _MOST_STUCK = 4
 
 
@@ -26,7 +26,7 @@ class CaptureSettings(SupervisedSettings):
     source: str
     """A camera (/dev/video0), a sound card (alsa:plughw:1), a URL (rtsp://...) or a file."""
     password_file: PathSetting | None = None
-    """Holds the password for a URL such as rtsp://USER@HOST/..., which then stays out of recordings."""
+    """Holds the password for a URL such as rtsp://USER@HOST/..., which then stays out of the config."""
     loop: bool = False
     """Play a file again and again."""
     options: dict[str, str | int | float] = Field(default_factory=dict)
@@ -58,22 +58,15 @@ class CaptureDriver(Supervised[Capture[T]]):
     def __init__(self, settings: CaptureSettings, device: Device) -> None:
         super().__init__(settings, device)
         try:
-            importlib.import_module("av")  # Now, rather than after the motors are armed.
-        except ImportError:
-            raise BadSetting("this driver needs PyAV: run `pip install 'robocore[av]'`", "driver") from None
+            require_extra("av", "this driver")  # Now, rather than after the motors are armed.
+        except InputError as error:
+            raise BadSetting(str(error), "driver") from None
         self._source = _source(settings, self.medium)
         self._captures: list[Capture[T]] = []
 
     def converter(self) -> Convert[T]:
         """A new one for each connection. It is called on the source's thread."""
         raise NotImplementedError
-
-    async def open(self) -> None:
-        if self._source.kind == "stream" and _PASSWORD.search(self._source.address):
-            self.device.log.warning(
-                "the source's password is stored in recordings, with the config", advice="use password_file"
-            )
-        await super().open()
 
     async def connect(self) -> Capture[T]:
         source = self._source

@@ -32,7 +32,7 @@ def show_summary(console: Console, summary: dict[str, Any], *, all_failures: boo
         line = f"run {failure['run']} {failure['outcome']}{collided}: {failure['reason']}"
         console.print(plain(line, "red"), soft_wrap=True)
         # Unwrapped, so that it can be pasted. A plan may have several lines.
-        console.print("  " + "\n".join(map(printable, failure["command"].split("\n"))), soft_wrap=True)
+        console.print("  " + printable(failure["command"], keep="\n"), soft_wrap=True)
     if len(failures) > len(shown):
         console.print(f"and {len(failures) - len(shown)} more failures, with their commands in results.csv")
     if summary["runs"]:

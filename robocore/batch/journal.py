@@ -12,8 +12,10 @@ from typing import Any
 from robocore.batch.job import Job
 from robocore.batch.messages import Result
 from robocore.errors import InputError, Place
+from robocore.versions import check_version
 
 VERSION = 1
+MAX_BYTES = 2**30
 _FORMAT = "robocore batch"
 _WAY_OUT = "give another --out, or --fresh to discard them"
 _FLAGS = {"settings": "--set", "faults": "--fault", "duration": "--for"}
@@ -43,7 +45,7 @@ class Journal:
         except BlockingIOError:
             raise InputError("another batch is writing to this folder", self._place) from None
         self._file.seek(0)
-        content = b"" if fresh else self._file.read()
+        content = b"" if fresh else self._read()
         *lines, torn = content.split(b"\n")  # A line counts once its end is written.
         opening = json.dumps({"format": _FORMAT}).encode()[:-1]
         if not opening.startswith(content.removeprefix(codecs.BOM_UTF8)[: len(opening)]):
@@ -57,14 +59,17 @@ class Journal:
         if not lines:
             self._append(heading)
 
+    def _read(self) -> bytes:
+        if os.fstat(self._file.fileno()).st_size > MAX_BYTES:
+            raise InputError(f"larger than the limit of {MAX_BYTES >> 20} MB: {_WAY_OUT}", self._place)
+        return self._file.read()
+
     def _compare(self, line: bytes, heading: dict[str, Any]) -> None:
         try:
             earlier = json.loads(line)
-            if earlier["version"] != VERSION:
-                cause = f"its results are in version {earlier['version']!r} of this format, not {VERSION}"
-                raise InputError(f"{cause}: {_WAY_OUT}", self._place)
+            check_version(earlier["version"], VERSION, self._place)
             flags, files = (_differing(earlier[part], heading[part]) for part in ("job", "files"))
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, RecursionError):
             raise InputError(f"its results have a damaged heading: {_WAY_OUT}", self._place) from None
         if flags:
             cause = f"its results are of a batch with another {', '.join(flags)}"
@@ -76,7 +81,7 @@ class Journal:
     def _read_result(self, line: bytes, count: int, place: Place) -> None:
         try:
             fields = json.loads(line)
-        except ValueError:
+        except (ValueError, RecursionError):
             fields = None
         match fields:
             case {
@@ -84,7 +89,7 @@ class Journal:
                 "outcome": str(outcome),
                 "reason": str(reason),
                 "figures": dict(figures),
-            } if 1 <= number <= count and isinstance(figures.get("truth.collisions", 0), int):
+            } if 1 <= number <= count and _are_figures(figures):
                 self.results[number] = Result(outcome, reason, figures)
             case _:
                 raise InputError("this line is damaged: delete it, and its run will be repeated", place)
@@ -116,6 +121,11 @@ def _heading(job: Job, files: dict[Path, bytes]) -> dict[str, Any]:
         "job": json.loads(json.dumps(flags)),  # As it will be read back, with lists for tuples.
         "files": {str(path): hashlib.sha256(content).hexdigest() for path, content in sorted(files.items())},
     }
+
+
+def _are_figures(figures: dict[str, Any]) -> bool:
+    single = not any(isinstance(value, list | dict) for value in figures.values())
+    return single and isinstance(figures.get("truth.collisions", 0), int)
 
 
 def _differing(earlier: Any, now: dict[str, Any]) -> list[str]:

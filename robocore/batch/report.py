@@ -1,19 +1,16 @@
 """A batch's results as a table and as rates. Neither depends on where or in what order runs were made."""
 
-import csv
-import io
 import math
-import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from robocore.batch.job import Job, Run
 from robocore.batch.messages import Result
+from robocore.view.spreadsheet import csv_text
 
 _Z_95 = 1.959963984540054
 _LEADING = ("time_s", "distance_m", "truth.collisions", "truth.x", "truth.y", "truth.theta")
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 
 def wilson(successes: int, runs: int) -> tuple[float, float]:
@@ -90,17 +87,7 @@ def results_csv(job: Job, results: dict[int, Result]) -> bytes:
         verdict = [int(result.success), result.outcome, result.reason]
         command = job.flags(run.case, run.seed).command()
         rows.append([*which, *verdict, *map(result.figures.get, figures), command])
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_defused, row) for row in rows)
-    return text.getvalue().encode(errors="backslashreplace")
-
-
-def _defused(cell: object) -> object:
-    """A spreadsheet takes a cell that begins with an apostrophe as text, and not as a formula."""
-    if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
-        return cell
-    risky = cell.startswith(("\t", "\r", "\n")) or cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if risky else cell
+    return csv_text(rows).encode()
 
 
 def _done(job: Job, results: dict[int, Result]) -> list[tuple[Run, Result]]:

@@ -11,6 +11,7 @@ from robocore.files import InputFile
 from robocore.files.input_file import MAX_YAML_BYTES
 from robocore.files.text import tidy
 from robocore.files.yaml_document import MAX_DEPTH, MAX_VALUES, Document, KeyPath, parse_yaml
+from robocore.versions import refuse_newer
 
 _MAX_FILES, _MAX_ENTRIES = 100, 200
 
@@ -79,6 +80,7 @@ def _include(merged: Document, path: Path, chain: tuple[Path, ...], totals: _Tot
         raise InputError(
             "a config is a mapping, with keys such as 'robot' and 'devices'", Place(str(path), 1)
         )
+    refuse_newer(layer.data.get("version"), 1, layer.place("version"), "version")
     chain = (*chain, path.resolve())
     names = layer.data.pop("include", None) or []
     for index, name in enumerate(names if isinstance(names, list) else [names]):

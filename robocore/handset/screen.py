@@ -17,6 +17,7 @@ from robocore.view.live import live_frame
 from robocore.view.text import plain
 
 _ALARM = "bold bright_white on red3"
+_MAX_CELLS = 64_000_000
 
 
 class Screen:
@@ -38,11 +39,14 @@ class Screen:
         return Group(live_frame(scene, status_of(topics["status"]), height - len(lines)), *lines)
 
 
-def grid_of(packed: Fields) -> Grid:
-    cells = np.frombuffer(zlib.decompress(base64.b64decode(packed["cells"])), np.int8)
-    return Grid(
-        cells.reshape(packed["rows"], packed["columns"]), packed["resolution"], Pose(*packed["origin"])
-    )
+def grid_of(packed: Fields) -> Grid | None:
+    """None for a map that is damaged or too large, which is no reason to take the controls away."""
+    try:
+        data = zlib.decompressobj().decompress(base64.b64decode(packed["cells"]), _MAX_CELLS + 1)
+        cells = np.frombuffer(data, np.int8).reshape(packed["rows"], packed["columns"])
+        return Grid(cells, float(packed["resolution"]), Pose(*map(float, packed["origin"])))
+    except (ValueError, KeyError, TypeError, OverflowError, zlib.error):
+        return None
 
 
 def scene_of(data: Fields, footprint: list[tuple[float, float]], grid: Grid | None) -> Scene:

@@ -1,17 +1,19 @@
 """What a recording holds beside its viewable topics: how the robot was set up, and each tick."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, get_origin, get_type_hints
 
-from robocore.errors import InputError, Place
+from robocore.errors import Place
 from robocore.feed import Reading, Tick
 from robocore.keys import Key, Sample
 from robocore.missions import Ending
 from robocore.recording.values import pack, unpack
 from robocore.requests import Request
+from robocore.versions import check_version
 
 VERSION = 1
 SETUP, CONFIG, TICKS = "robocore/setup", "config.yaml", "/robocore/ticks"
+_TICK_FIELDS = get_type_hints(Tick) | {"ending": list}
 
 
 @dataclass
@@ -38,10 +40,11 @@ def pack_setup(setup: Setup) -> bytes:
 
 def unpack_setup(data: bytes, place: Place) -> Setup:
     outer = unpack(data)
-    if outer["version"] != VERSION:
-        raise InputError(f"recording format {outer['version']} needs a newer robocore", place)
+    check_version(outer["version"], VERSION, place)
     found = unpack(outer["setup"])
-    return Setup(**{field.name: found[field.name] for field in fields(Setup)})
+    own = {field.name: found[field.name] for field in fields(Setup)}
+    _check_types(own, get_type_hints(Setup))
+    return Setup(**own)
 
 
 def pack_tick(tick: Tick) -> bytes:
@@ -56,6 +59,7 @@ def pack_tick(tick: Tick) -> bytes:
 
 def unpack_tick(data: bytes, keys: dict[str, Key[Any]]) -> Tick:
     tick, found = Tick(0), unpack(data)
+    _check_types(found, _TICK_FIELDS)
     vars(tick).update(found)
     tick.readings = [
         Reading(device, keys.get(name) or Key(name, type(value)), Sample(value, stamp))
@@ -64,3 +68,12 @@ def unpack_tick(data: bytes, keys: dict[str, Key[Any]]) -> Tick:
     tick.requests = [Request(*request) for request in tick.requests]
     tick.ending = tick.ending and Ending(*tick.ending)
     return tick
+
+
+def _check_types(found: dict[str, Any], hints: dict[str, Any]) -> None:
+    """The outermost type of each field. Those that this version does not know are let be."""
+    for name, value in found.items():
+        hint = hints.get(name, object)
+        kind = outer if (outer := get_origin(hint)) in (list, dict) else hint
+        if not isinstance(value, kind):
+            raise TypeError(f"its {name} is a {type(value).__name__}")

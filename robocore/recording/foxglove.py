@@ -18,6 +18,7 @@ from google.protobuf.message import Message
 from robocore.geometry import Grid, Pose
 from robocore.messages import Route, Scan
 from robocore.plain_data import to_plain
+from robocore.view.text import printable
 
 _LEVELS = {"debug": Log.DEBUG, "info": Log.INFO, "warning": Log.WARNING, "error": Log.ERROR}
 
@@ -83,7 +84,8 @@ def log_message(event: dict[str, Any], at: int) -> Message:
     rest = {key: value for key, value in event.items() if key not in ("event", "level", "t", "behaviour")}
     text = str(event.get("event")) + (f" {json.dumps(to_plain(rest))}" if rest else "")
     level = _LEVELS.get(event.get("level", ""), Log.FATAL)
-    return Log(timestamp=_time(at), level=level, message=text, name=str(event.get("behaviour", "robocore")))
+    name = str(event.get("behaviour", "robocore"))
+    return Log(timestamp=_time(at), level=level, message=printable(text), name=printable(name))
 
 
 def _time(nanoseconds: int) -> Any:

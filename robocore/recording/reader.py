@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from mcap.records import Attachment, Channel, McapRecord, Message
-from mcap.stream_reader import StreamReader
+from mcap.records import Attachment, Channel, Message
 
 from robocore.errors import InputError, Place
 from robocore.recording.folder import segment
 from robocore.recording.format import SETUP, TICKS, Setup, unpack_setup
+from robocore.recording.records import read_records
 
-_MAX_RECORD = 2**30
 _LONGEST_GAP = 100
 """How many segments beyond a missing one are looked for."""
 
@@ -32,7 +31,7 @@ class RecordedRun:
                 if number > 1 and _setup_in(path).run != self.setup.run:
                     return
                 channel = None
-                for record in _records(path):
+                for record in read_records(path):
                     if isinstance(record, Channel) and record.topic == TICKS:
                         channel = record.id
                     elif isinstance(record, Message) and record.channel_id == channel:
@@ -45,16 +44,12 @@ class RecordedRun:
             self.damage = f"{path} is missing"
 
 
-def _records(path: Path) -> Iterator[McapRecord]:
-    with path.open("rb") as stream:
-        limit = min(_MAX_RECORD, path.stat().st_size)
-        yield from StreamReader(stream, validate_crcs=True, record_size_limit=limit).records
-
-
 def _setup_in(path: Path) -> Setup:
     place = Place(str(path))
     try:
-        for record in _records(path):
+        if path.exists() and not path.is_file():
+            raise InputError("expected a file, not a folder or a pipe", place)
+        for record in read_records(path):
             if isinstance(record, Attachment) and record.name == SETUP:
                 return unpack_setup(record.data, place)
             if isinstance(record, Message):

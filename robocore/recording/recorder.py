@@ -18,6 +18,7 @@ from robocore.controller import Controller
 from robocore.feed import Tick
 from robocore.logs import listeners
 from robocore.messages import MAP, POSE, ROUTE
+from robocore.passwords import hide_passwords
 from robocore.recording import folder
 from robocore.recording.format import Setup
 from robocore.recording.segment import Moment, Segment
@@ -154,13 +155,21 @@ def _setup_of(controller: Controller) -> Setup:
         run=uuid.uuid4().hex,
         segment=1,
         robocore=version("robocore"),
-        config=assembly.document.data,
+        config=_without_passwords(assembly.document.data),
         plan=assembly.plan_text,
         plugins={str(path.resolve()): digest(path) for path in assembly.config.plugins},
         files=dict(assembly.shelf.files),
         folders=dict(assembly.shelf.folders),
         epoch=controller.epoch,
     )
+
+
+def _without_passwords(config: dict[str, Any]) -> dict[str, Any]:
+    """A replay opens no device, so it misses nothing of their settings."""
+    hidden: dict[str, Any] = hide_passwords(config)
+    for name, entry in (config.get("devices") or {}).items():
+        hidden["devices"][name] = hide_passwords(entry, strictly=True)
+    return hidden
 
 
 def digest(path: Path) -> str:

@@ -13,6 +13,7 @@ from robocore.messages import Route, Scan
 from robocore.plain_data import to_plain
 from robocore.recording import foxglove
 from robocore.recording.format import CONFIG, SETUP, TICKS, VERSION, Setup, pack_setup, pack_tick
+from robocore.recording.records import MAX_RECORD
 from robocore.recording.sink import Sink
 from robocore.safety.state import DriveState
 
@@ -43,7 +44,7 @@ class Moment(NamedTuple):
 
 class Segment:
     def __init__(self, path: Path, setup: Setup) -> None:
-        packed = pack_setup(setup)  # Before there is a file, since it may fail.
+        packed = _readable(pack_setup(setup))  # Before there is a file, since it may fail.
         self.path, self._sink = path, Sink(path)
         stream: Any = self._sink
         self._writer = Writer(stream)
@@ -114,4 +115,11 @@ class Segment:
         self._write(topic, message.SerializeToString(), at)
 
     def _write(self, topic: str, data: bytes, at: int) -> None:
-        self._writer.add_message(self._channels[topic], at, data, at)
+        self._writer.add_message(self._channels[topic], at, _readable(data), at)
+
+
+def _readable(data: bytes) -> bytes:
+    """A message shares its chunk with up to 1 MB of earlier ones."""
+    if len(data) > MAX_RECORD - 2 * 2**20:
+        raise TypeError(f"{len(data) >> 20} MB at once cannot be recorded")
+    return data

@@ -7,7 +7,9 @@ imported, and builds them without running their code.
 import dataclasses
 import enum
 import sys
+from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,30 +20,55 @@ from pydantic import BaseModel
 from robocore.files.yaml_document import Text
 
 _ARRAY, _SCALAR, _TUPLE, _RECORD, _PATH, _TEXT, _MOMENT, _SET = range(1, 9)
+MAX_DEPTH = 32
+"""Of records and tuples within each other. Each level takes some 40 kB of the C stack to read."""
+_SMALL = 2**14
+_TEXT_ERRORS = "surrogatepass"
+"""A file's name need not be valid Unicode."""
 
 
 def pack(value: Any) -> bytes:
     """Raises `TypeError` for a value of a type that cannot be recorded."""
-    return msgpack.packb(value, default=_encode, strict_types=True)
+    return _pack(value, 0)
 
 
 def unpack(data: bytes) -> Any:
-    return msgpack.unpackb(data, ext_hook=_decode, strict_map_key=False)
+    return _unpack(data, partial(_decode, 1))
 
 
-def _encode(value: Any) -> Any:
+def unpack_outline(data: bytes) -> Any:
+    """Lists, mappings and plain values. The rest stays packed, for `unpack(pack(part))`."""
+    return _unpack(data, msgpack.ExtType)
+
+
+def _pack(value: Any, depth: int) -> bytes:
+    if depth > MAX_DEPTH:
+        raise TypeError(f"a value that is nested more than {MAX_DEPTH} deep cannot be recorded")
+    encode = partial(_encode, partial(_tagged, depth + 1))
+    return msgpack.packb(value, default=encode, strict_types=True, unicode_errors=_TEXT_ERRORS)
+
+
+def _unpack(data: bytes, decode: Callable[[int, bytes], Any]) -> Any:
+    if len(data) > _SMALL:  # A dry run, since room is made for a list before its items are seen.
+        dry = msgpack.Unpacker(max_buffer_size=len(data))
+        dry.feed(data)
+        dry.skip()
+    return msgpack.unpackb(data, ext_hook=decode, strict_map_key=False, unicode_errors=_TEXT_ERRORS)
+
+
+def _encode(tagged: Callable[..., msgpack.ExtType], value: Any) -> Any:
     kind = type(value)
     if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
         code = _ARRAY if isinstance(value, np.ndarray) else _SCALAR
-        return _tagged(code, value.dtype.str, list(value.shape), value.tobytes())
+        return tagged(code, value.dtype.str, list(value.shape), value.tobytes())
     if kind is tuple or kind is frozenset or kind is set:
-        return _tagged(_TUPLE if kind is tuple else _SET, *value)
+        return tagged(_TUPLE if kind is tuple else _SET, *value)
     if isinstance(value, Text):
-        return _tagged(_TEXT, str(value), str(value.folder))
+        return tagged(_TEXT, str(value), str(value.folder))
     if isinstance(value, Path):
-        return _tagged(_PATH, str(value))
+        return tagged(_PATH, str(value))
     if isinstance(value, datetime):
-        return _tagged(_MOMENT, value.isoformat())
+        return tagged(_MOMENT, value.isoformat())
     if isinstance(value, enum.Enum):
         fields = {"name": value.name}
     elif isinstance(value, tuple) and hasattr(kind, "_fields"):
@@ -52,15 +79,17 @@ def _encode(value: Any) -> Any:
         fields = dict(value)
     else:
         raise TypeError(f"a {kind.__name__} cannot be recorded: use a NamedTuple or a dataclass")
-    return _tagged(_RECORD, kind.__module__, kind.__qualname__, fields)
+    return tagged(_RECORD, kind.__module__, kind.__qualname__, fields)
 
 
-def _tagged(code: int, *parts: Any) -> msgpack.ExtType:
-    return msgpack.ExtType(code, pack(list(parts)))
+def _tagged(depth: int, code: int, *parts: Any) -> msgpack.ExtType:
+    return msgpack.ExtType(code, _pack(list(parts), depth))
 
 
-def _decode(code: int, data: bytes) -> Any:
-    parts = unpack(data)
+def _decode(depth: int, code: int, data: bytes) -> Any:
+    if depth > MAX_DEPTH:
+        raise ValueError(f"it is nested more than {MAX_DEPTH} deep")
+    parts = _unpack(data, partial(_decode, depth + 1))
     if code in (_ARRAY, _SCALAR):
         array = np.frombuffer(parts[2], parts[0]).reshape(parts[1]).copy()
         return array if code == _ARRAY else array[()]
@@ -91,8 +120,18 @@ def _record(module: str, name: str, fields: dict[str, Any]) -> Any:
             known = kind._field_defaults | fields  # type: ignore[attr-defined]
             return tuple.__new__(kind, [known[field] for field in kind._fields])
         if dataclasses.is_dataclass(kind):
-            record = object.__new__(kind)
-            for field, value in fields.items():
-                object.__setattr__(record, field, value)
-            return record
+            return _dataclass(kind, fields)
     raise LookupError(f"it holds a {module}.{name}, which this config's code does not define")
+
+
+def _dataclass(kind: type, fields: dict[str, Any]) -> Any:
+    record: Any = object.__new__(kind)
+    for field in dataclasses.fields(kind):
+        if field.name in fields or field.default is not dataclasses.MISSING:
+            value = fields.get(field.name, field.default)
+        elif field.default_factory is not dataclasses.MISSING:
+            value = field.default_factory()
+        else:
+            raise LookupError(f"it holds a {kind.__qualname__} that has no {field.name}")
+        object.__setattr__(record, field.name, value)
+    return record

@@ -5,6 +5,7 @@ import contextlib
 import getpass
 import itertools
 import json
+import math
 import time
 from collections.abc import AsyncGenerator, AsyncIterator
 from pathlib import Path
@@ -24,6 +25,8 @@ _CLOCK_LASTS = 1.0
 """Seconds for which the robot's clock is carried on by ours, before it is asked again."""
 _UNREAD = 64
 """Telemetry messages kept for a slow reader. Older ones are dropped."""
+_MAX_MESSAGE_BYTES = 128 * 2**20
+"""The largest map fits, even if it does not shrink when packed."""
 _ESTOP_EVERY = 0.25
 """Seconds between tries, until an e-stop is acknowledged."""
 
@@ -61,6 +64,7 @@ class Client:
         socket = self._socket = self._context.socket(zmq.DEALER)
         # Nothing is queued while there is no connection, to be sprung on the robot when one comes.
         socket.immediate, socket.linger, socket.sndhwm, socket.rcvhwm = True, 0, 16, _UNREAD
+        socket.maxmsgsize = _MAX_MESSAGE_BYTES
         socket.ipv6 = "[" in self.address
         socket.heartbeat_ivl, socket.heartbeat_timeout = 1000, 5000
         if self._keys:
@@ -90,7 +94,10 @@ class Client:
                 await self.request("hello")
             fields["clock"] = self.clock
         number = next(self._numbers)
-        body = json.dumps({"v": VERSION, "id": number, "op": op, "name": self._name, **fields}).encode()
+        try:
+            body = json.dumps({"v": VERSION, "id": number, "op": op, "name": self._name, **fields}).encode()
+        except RecursionError:
+            raise InputError("the request is nested too deeply") from None
         if len(body) > MAX_REQUEST_BYTES:
             raise InputError(f"a request may have at most {MAX_REQUEST_BYTES:,} bytes")
         answer = self._waiting[number] = asyncio.get_running_loop().create_future()
@@ -202,10 +209,14 @@ class Client:
         """The only receiver, since cancelling a ZeroMQ receive can lose a message."""
         while True:
             # What is not a robot's message is passed over, and requests time out.
-            with contextlib.suppress(ValueError, KeyError, TypeError):
-                message = json.loads(await self._socket.recv())
+            with contextlib.suppress(ValueError, KeyError, TypeError, OverflowError, RecursionError):
+                message = _checked(json.loads(await self._socket.recv()))
                 self._heard = float(message["clock"]), time.monotonic()
-                if (answer := self._waiting.get(message.get("id"))) and not answer.done():
+                if (
+                    "topic" not in message
+                    and (answer := self._waiting.get(message["id"]))
+                    and not answer.done()
+                ):
                     answer.set_result(message)
                 for topics, stream in self._streams:
                     if message.get("topic") in topics:
@@ -232,6 +243,17 @@ class Control:
         with contextlib.suppress(Refused, NoAnswer, TimeoutError):  # Then it has lapsed by itself.
             async with asyncio.timeout(0.5):
                 await self._client.request("release", lease=self.lease, lost=lost, clock=None)
+
+
+def _checked(message: Any) -> Fields:
+    match message:
+        case (
+            {"topic": str(), "data": dict()}
+            | {"ok": True, "result": _}
+            | {"ok": False, "error": {"code": str(), "message": str()}}
+        ) if math.isfinite(message["clock"]):
+            return dict(message)
+    raise ValueError("neither a reply nor telemetry")
 
 
 def _user() -> str:

@@ -10,7 +10,9 @@ import zmq
 from zmq.utils import z85
 
 from robocore.errors import InputError, Place
+from robocore.versions import refuse_newer
 
+VERSION = 1
 _MAX_BYTES = 2**20
 
 
@@ -31,7 +33,7 @@ def read_key_pair(path: Path) -> KeyPair:
 def make_key_files(folder: Path, name: str) -> tuple[Path, Path]:
     """A new pair: the public file and the secret one. Both are made or neither, and none is overwritten."""
     public, secret = (key.decode() for key in zmq.curve_keypair())
-    curve = f'metadata\ncurve\n    public-key = "{public}"\n'
+    curve = f'metadata\n    robocore-version = "{VERSION}"\ncurve\n    public-key = "{public}"\n'
     public_file, secret_file = folder / f"{name}.key", folder / f"{name}.key_secret"
     files = [
         (secret_file, 0o600, f'# ZeroMQ CURVE secret certificate\n{curve}    secret-key = "{secret}"\n'),
@@ -62,6 +64,8 @@ def _read(path: Path, kind: str) -> bytes:
             text = (stream.read(_MAX_BYTES) or b"").decode(errors="replace")
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Place(str(path))) from None
+    if version := re.search(r"""^[ \t]*robocore-version\s*=\s*["']?([0-9]{1,9})""", text, re.MULTILINE):
+        refuse_newer(int(version[1]), VERSION, Place(str(path)))  # ZeroMQ's own tools write none.
     found = re.search(rf"""^[ \t]*{kind}-key\s*=\s*["']?([!-~]{{40}})["']?\s*$""", text, re.MULTILINE)
     if not found or not _is_key(found[1].encode()):
         hint = "; the one that does ends in .key_secret" if kind == "secret" else ""

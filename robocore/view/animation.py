@@ -2,11 +2,12 @@
 
 from typing import BinaryIO, NamedTuple
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from robocore.scene import Scene
 from robocore.view.drawing import draw_scene
 from robocore.view.framing import worth_showing
+from robocore.view.lettering import font, spelt
 from robocore.view.viewport import Viewport
 
 _MAX_FRAMES, _LONG_SIDE, _FRAME_MS, _LAST_FRAME_MS, _CAPTION = 160, 720, 80, 2000, 28
@@ -51,5 +52,5 @@ def _picture(frame: _Frame, viewport: Viewport) -> Image.Image:
     drawn = draw_scene(frame.scene, viewport).image
     page = Image.new("RGB", (drawn.width, drawn.height + _CAPTION), "white")
     page.paste(drawn)
-    ImageDraw.Draw(page).text((8, drawn.height + 6), frame.caption, "#1b2433", ImageFont.load_default(14))
+    ImageDraw.Draw(page).text((8, drawn.height + 6), spelt(frame.caption), "#1b2433", font(14))
     return page

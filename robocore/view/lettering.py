@@ -5,9 +5,11 @@ from functools import lru_cache
 
 from PIL import ImageFont
 
-from robocore.view.text import plain
+from robocore.view.text import printable
 
 Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
+_LONGEST = 2000
+"""Characters. No picture has room for more, and Pillow would draw them all the same."""
 
 _SPELLINGS = {
     "\N{RIGHTWARDS ARROW}": "->",
@@ -30,7 +32,7 @@ def font(size: int) -> Font:
 
 def spelt(text: str) -> str:
     """The nearest that the font can show."""
-    return "".join(map(_spelling, unicodedata.normalize("NFC", plain(text).plain)))
+    return "".join(map(_spelling, unicodedata.normalize("NFC", printable(text[:_LONGEST]))))
 
 
 @lru_cache(maxsize=256)

@@ -1,5 +1,7 @@
 """Text for people to read."""
 
+import io
+
 from rich.text import Text
 
 
@@ -8,14 +10,23 @@ def plain(text: str, style: str = "") -> Text:
     return Text(printable(text), style=style)
 
 
-def printable(text: str) -> str:
-    return "".join(map(_printable, text))
+def printable(text: str, keep: str = "") -> str:
+    """With whatever could steer a terminal, or is not valid Unicode, spelt out; but for those to `keep`."""
+    if text.isprintable():
+        return text
+    return "".join(each if each in keep else _printable(each) for each in text)
 
 
 def _printable(character: str) -> str:
     if character.isprintable():
         return character
     return " " if character.isspace() else character.encode("unicode_escape").decode()
+
+
+def spell_out_unencodable(stream: object) -> None:
+    """Have a stream that is not UTF-8 write an escape for what it lacks, rather than raise."""
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
 
 
 def duration(seconds: float) -> str:

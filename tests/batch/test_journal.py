@@ -60,7 +60,7 @@ def test_another_job_or_input_is_refused_unless_fresh(path, change, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "version 2 of this format"),
+        ('"version": 1', '"version": 2', "version 2 needs a newer robocore"),
         ('"job"', '"jab"', "damaged heading"),
         ("robocore batch", "a diary", "not a batch's journal"),
         ('"run": 3', '"run": 5', ":2: this line is damaged"),

@@ -115,7 +115,7 @@ async def test_a_stream_that_stalls_is_opened_again_and_its_password_is_never_sh
                 camera.stalled, camera.red = False, 40
                 await sim.until(lambda: sim.board[VIDEO].pixels[9, 9, 0] < 50, timeout=20)
                 assert camera.connections > 1
-    assert "password_file" in str(logs) and "device in trouble" in str(logs)
+    assert "device in trouble" in str(logs)
     assert "s3cret" not in str(logs)
 
 

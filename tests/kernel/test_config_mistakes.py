@@ -45,7 +45,7 @@ MISTAKES = [
     ("sim: {world: {shapes: [{box: [5, 0]}]}}", 2, "sim.world.shapes.0.box", "at least 4 items, not 2"),
     ("sim: []", 2, "sim", "should be a mapping"),
     ("seed: 1.5", 2, "seed", "whole number"),
-    ("version: 2", 2, "version", "should be 1, not 2"),
+    ("version: 2", 2, "version", "needs a newer robocore"),
     ("rate_hz: 2", 2, "rate_hz", "safety.command_timeout"),
     ("name: a\nname: b", 3, "name", "given twice, first on line 2"),
     ("robot:\n\tradius: 1", 3, "not valid YAML", "spaces, not tabs"),

@@ -161,7 +161,7 @@ def test_blocks_are_seen_by_a_laser_and_solid_for_the_body():
 
 def test_a_damaged_yard_file_is_refused(write):
     with pytest.raises(InputError, match=r"yard\.json: not a simulated yard"):
-        Yard(**{"devices.arm.keep": str(write("yard.json", '{"version": 2}'))})
+        Yard(**{"devices.arm.keep": str(write("yard.json", '{"version": 1}'))})
 
 
 async def test_servos_take_time_and_a_stop_holds_them(simulate):

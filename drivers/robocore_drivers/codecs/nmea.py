@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any, Literal, NamedTuple
 
-from robocore.errors import InputError
+from robocore.extras import require_extra
 from robocore.geometry import wrap
 from robocore_drivers.codecs.framing import Decoder, Frame, Skip, skip_to
 
@@ -60,10 +60,7 @@ class NmeaDecoder(Decoder[Message]):
 
     def __init__(self) -> None:
         super().__init__()
-        try:
-            import pynmea2
-        except ImportError:
-            raise InputError("NMEA needs pynmea2: pip install 'robocore[nmea]'") from None
+        pynmea2 = require_extra("nmea", "NMEA")
         self._parse, self._checksum = pynmea2.parse, pynmea2.NMEASentence.checksum
 
     def front(self, data: bytearray) -> Frame[Message] | Skip | None:
@@ -98,7 +95,7 @@ def _position(kind: str, fields: Any) -> Position | NoFix:
     else:  # Before NMEA 2.3 there was no mode.
         grade = _GRADES.get(fields.mode_indicator or "A") if fields.status == "A" else None
     # pynmea2 reads a missing coordinate or hemisphere as zero degrees.
-    placed = _number(fields.lat, 9000) is not None and _number(fields.lon, 18000) is not None
+    placed = _is_coordinate(fields.lat, 90) and _is_coordinate(fields.lon, 180)
     if not (grade and placed and fields.lat_dir in ("N", "S") and fields.lon_dir in ("E", "W")):
         return NoFix(kind)
     clock = fields.data[0]
@@ -111,6 +108,13 @@ def _position(kind: str, fields: Any) -> Position | NoFix:
         return position._replace(satellites=satellites, hdop=_number(fields.horizontal_dil, 1e4))
     knots = _number(fields.spd_over_grnd, 1e4)
     return position._replace(speed=None if knots is None else knots * _KNOT, course=_yaw(fields.true_course))
+
+
+def _is_coordinate(field: str, most_degrees: int) -> bool:
+    """Degrees and minutes, run together."""
+    if (value := _number(field, 100 * most_degrees)) is not None and value % 100 > 60:
+        raise ValueError(field)
+    return value is not None
 
 
 def _number(field: str | float | None, most: float) -> float | None:

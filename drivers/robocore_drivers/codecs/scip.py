@@ -141,7 +141,11 @@ class ScipDecoder(Decoder[Message]):
         [clock] = _numbers(lines[0], 4)
         values = _numbers(b"".join(lines[1:]), 2 if kind == "S" else 3)
         columns = 2 if kind == "E" else 1
-        if status not in ("00", "99") or len(values) != columns * ((last - first) // cluster + 1):
+        if (
+            status not in ("00", "99")
+            or last < first
+            or len(values) != columns * ((last - first) // cluster + 1)
+        ):
             raise ValueError("not the scan that was asked for")
         ranges = _metres(values[::columns], self._model)
         return Sweep(asked[0], status, int(clock) / 1000, ranges, values[1::2] if kind == "E" else None)
@@ -170,7 +174,9 @@ def _model(fields: dict[str, str]) -> Model:
     near, far, steps, first, last, front, rpm = (
         int(fields[key]) for key in ("DMIN", "DMAX", "ARES", "AMIN", "AMAX", "AFRT", "SCAN")
     )
-    if not (0 < near < far and 0 <= first < last <= 9999 and steps > 0 and rpm > 0):
+    if not (0 < near < far and 0 <= first < last <= 9999 and steps > 0 and rpm > 0) or (
+        max(far, steps, abs(front), rpm) >= 2**24
+    ):
         raise ValueError("impossible geometry")
     name = fields["MODL"].partition("(")[0].strip()
     return Model(name, near / 1000, far / 1000, math.tau / steps, first, last, front, 60 / rpm)

@@ -15,6 +15,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from robocore import DeviceError
 from robocore.loop import control_loop
+from robocore.passwords import host_only
 
 T = TypeVar("T")
 
@@ -27,7 +28,6 @@ _DRIFT = 0.001
 """The share by which a source's clock may run slower than ours."""
 _CLOSE_WITHIN = 0.3
 _SYSTEM_ALSA = Path("/usr/share/alsa")
-_HOST = re.compile(r"(?:[^/?#]*@)?((?:[\w.-]+|\[[0-9a-fA-F:]+\])(?::[0-9]{1,5})?)(?:[/?#][^@]*)?")
 
 
 class Source(NamedTuple):
@@ -40,12 +40,10 @@ class Source(NamedTuple):
     read_timeout: float
 
     def __repr__(self) -> str:
-        """Fit for a log. Of a URL that is only the host, as some cameras take their password in the path."""
+        """Fit for a log."""
         if self.kind != "stream":
             return re.sub(r":.*@", ":***@", self.address)
-        scheme, _, rest = self.address.partition("://")
-        host = _HOST.fullmatch(rest)
-        return f"{scheme}://{host[1] if host else '***'}"
+        return host_only(self.address)
 
 
 class Capture(Generic[T]):

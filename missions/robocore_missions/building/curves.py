@@ -5,6 +5,7 @@ import io
 import numpy as np
 
 from robocore.geometry import Floats
+from robocore.view.lettering import spelt
 
 
 def curves_csv(costs: Floats, convergence: Floats) -> str:
@@ -13,18 +14,15 @@ def curves_csv(costs: Floats, convergence: Floats) -> str:
     return "\n".join(["iteration,cost,least_cost,convergence", *lines, ""])
 
 
-def curves_png(costs: Floats, convergence: Floats, title: str) -> bytes | None:
-    """None if matplotlib, which is an extra, is not installed."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        return None
+def curves_png(costs: Floats, convergence: Floats, title: str) -> bytes:
+    from matplotlib.figure import Figure  # From the extra `plots`.
+
     figure, iterations = Figure((8, 5.5), layout="constrained"), np.arange(1, len(costs) + 1)
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     above.plot(iterations, costs, ".", markersize=3, alpha=0.5, label="drawn")
     least = np.minimum.accumulate(costs)
     above.step(iterations, least, where="post", label=f"least so far (in the end {least[-1]:.0f})")
-    above.set_title(title, parse_math=False)
+    above.set_title(spelt(title), parse_math=False)
     above.set_ylabel("cost: blocks + joint faults")
     above.legend(loc="upper right")
     below.plot(iterations, convergence)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robocore.geometry import Pose
+from robocore.view.spreadsheet import csv_text
 from robocore_missions.building.colouring import PALETTE, colours_of
 from robocore_planners.construction.blocks import Diagram
 from robocore_planners.construction.yard import Execution, Yard
@@ -18,13 +19,13 @@ PLAN_VERSION = 1
 
 def diagram_csv(diagram: Diagram, yard: Yard) -> str:
     """The thesis's table 1. A block's position is the centre of its lowest cell, in `map`."""
-    lines = ["id,x_m,y_m,z_m,orientation_deg,length,ring"]
+    rows: list[tuple[object, ...]] = [("id", "x_m", "y_m", "z_m", "orientation_deg", "length", "ring")]
     for number, block in enumerate(diagram.blocks, 1):
         x, y, z = ((index + 0.5) * yard.cell for index in (block.x, block.y, block.z))
         pose = yard.origin.compose(Pose(x, y, math.pi / 2 if block.axis == "y" else 0.0))
-        place = f"{pose.x:z.4f},{pose.y:z.4f},{z:.4f},{round(math.degrees(pose.theta), 2):zg}"
-        lines.append(f"{number},{place},{block.length},{diagram.ring(block)}")
-    return "\n".join([*lines, ""])
+        place = f"{pose.x:z.4f}", f"{pose.y:z.4f}", f"{z:.4f}", f"{round(math.degrees(pose.theta), 2):zg}"
+        rows.append((number, *place, block.length, diagram.ring(block)))
+    return csv_text(rows)
 
 
 def plan_json(diagram: Diagram, yard: Yard, execution: Execution) -> str:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from robocore import Key
 from robocore.messages.media import AUDIO, GAS, THERMAL, VIDEO
+from robocore.versions import check_version
 from robocore_missions.inspection import evidence
 from robocore_missions.inspection.inspector import InspectionSettings
 from robocore_missions.site.cartographer import SiteMap
@@ -37,8 +38,7 @@ def _encode(baseline: Baseline) -> Stored:
 
 def _decode(stored: Stored) -> Baseline:
     about, places, values = stored.data, stored.arrays["places"], stored.arrays["values"]
-    if about["version"] != _VERSION:
-        raise ValueError(f"it is of version {about['version']}")
+    check_version(about["version"], _VERSION, None)
     cells = Cells(float(about["length"]), bool(about["circular"]))
     if places.shape != (cells.total,) or values.ndim < 2 or len(values) != cells.total:
         raise ValueError("it needs one place and one value for each cell of the rail")

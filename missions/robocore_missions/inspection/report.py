@@ -1,8 +1,9 @@
 """A round as one HTML page, which needs no other file and runs no script."""
 
 import base64
-from html import escape
+import html
 
+from robocore.view.text import printable
 from robocore_missions.inspection.findings import STATES, Finding, Round
 
 _STYLE = """
@@ -35,16 +36,20 @@ def render(inspected: Round, robot: str, length: float, circular: bool) -> str:
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta name="generator" content="robocore-report 1">
-<title>{escape(robot)}: {headline}</title><style>{_STYLE}</style></head><body><main>
+<title>{_escape(robot)}: {headline}</title><style>{_STYLE}</style></head><body><main>
 <header style="--tone: {tone}">
-<small>Inspection by {escape(robot)} · {inspected.started:%Y-%m-%d %H:%M} UTC · {minutes:.0f} min</small>
-<h1>{headline}</h1>{"" if verdict == headline else f"<p>{escape(verdict[0].upper() + verdict[1:])}.</p>"}
+<small>Inspection by {_escape(robot)} · {inspected.started:%Y-%m-%d %H:%M} UTC · {minutes:.0f} min</small>
+<h1>{headline}</h1>{"" if verdict == headline else f"<p>{_escape(verdict[0].upper() + verdict[1:])}.</p>"}
 </header>
 <h2>The rail: {length:g} m{", a loop" * circular}</h2>
 <section>{_diagram(inspected, findings, length)}{_tables(inspected)}</section>
 {f'<h2>Findings</h2><div class="cards">{cards}</div>' if cards else ""}
 </main></body></html>
 """
+
+
+def _escape(text: str) -> str:
+    return html.escape(printable(text))
 
 
 def _headline(inspected: Round) -> tuple[str, str]:
@@ -74,7 +79,7 @@ def _diagram(inspected: Round, findings: list[Finding], length: float) -> str:
         parts.append(f'<path d="M{x(metres)} 0V{bottom}" stroke="#e2e8f0"/>')
         parts.append(f'<text x="{x(metres)}" y="{bottom + 16}" text-anchor="middle">{metres} m</text>')
     for sensor, y in lanes.items():
-        parts.append(f'<text x="0" y="{y + 4}">{escape(sensor)}</text>')
+        parts.append(f'<text x="0" y="{y + 4}">{_escape(sensor)}</text>')
         parts.append(f'<path d="M{_LEFT} {y}h{_SPAN}" stroke="#cbd5e1" stroke-width="3"/>')
     for coverage in inspected.coverage:
         for start, end, state in coverage.stretches:
@@ -86,7 +91,7 @@ def _diagram(inspected: Round, findings: list[Finding], length: float) -> str:
     for number, finding in enumerate(findings, 1):
         parts.append(
             f'<a href="#finding-{number}" transform="translate({x(finding.metres)} {lanes[finding.sensor]})">'
-            f"<title>{escape(finding.description)}</title>"
+            f"<title>{_escape(finding.description)}</title>"
             '<circle r="13" fill="#dc2626" stroke="white" stroke-width="2"/>'
             f'<text y="4.5" text-anchor="middle">{number}</text></a>'
         )
@@ -95,7 +100,7 @@ def _diagram(inspected: Round, findings: list[Finding], length: float) -> str:
 
 def _tables(inspected: Round) -> str:
     def table(headings: list[str], rows: list[list[str]]) -> str:
-        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+        body = "".join(f"<tr>{''.join(f'<td>{_escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
         head = "".join(f"<th>{heading}</th>" for heading in headings)
         return f"<table><tr>{head}</tr>{body}</table>" if rows else ""
 
@@ -119,6 +124,6 @@ def _card(number: int, finding: Finding) -> str:
     picture = base64.b64encode(finding.evidence).decode()
     return (
         f'<article id="finding-{number}"><small>score {finding.score:.1f}</small>'
-        f"<h3><b>{number}</b>{escape(title)}</h3><p>{escape(finding.description)}</p>"
+        f"<h3><b>{number}</b>{_escape(title)}</h3><p>{_escape(finding.description)}</p>"
         f'<img alt="The reading beside its baseline" src="data:image/png;base64,{picture}"></article>'
     )

@@ -6,8 +6,10 @@ import numpy as np
 
 from robocore.errors import InputError, Place
 from robocore.files import InputFile
-from robocore.geometry import ORIGIN, Pose
+from robocore.geometry import ORIGIN, Floats, Pose
+from robocore.versions import check_version
 from robocore_missions.site.store import Stored, load_file, save_file
+from robocore_planners.formats.sweeps import FARTHEST_POSE, check_sweep, is_pose
 from robocore_planners.grids.sweep import Sweep
 from robocore_planners.slam.graph import EDGE_FIELDS, SIGHTING_FIELDS, SLACK, PoseGraph, Rows
 from robocore_planners.slam.keyframes import Keyframes
@@ -15,6 +17,7 @@ from robocore_planners.slam.mapper import Slam, SlamOptions
 from robocore_planners.slam.surface import surface_of
 
 KIND, VERSION = "pose-graph", 1
+_MOST_INFORMATION, _LEAST_SIGMA = 1e15, 1e-6
 _LASER_FIELDS = 8
 """A sweep's row: its node, its number of beams, its mount (3), first angle, angle step and greatest range."""
 
@@ -39,11 +42,10 @@ def load_session(path: Path, options: SlamOptions, start: Pose) -> Slam:
     stored, place = load_file(InputFile(path)), Place(str(path))
     if not isinstance(stored.data, dict) or stored.data.get("kind") != KIND:
         raise InputError("this is not a map that SLAM saved; that one is called map.npz", place)
-    if stored.data.get("version") != VERSION:
-        raise InputError(f"format version {stored.data.get('version')} needs a newer robocore", place)
+    check_version(stored.data.get("version"), VERSION, place)
     try:
         return Slam(options, start, _keyframes(stored))
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, OverflowError) as error:
         raise InputError(
             f"the pose graph is damaged ({error}); move it away to start afresh", place
         ) from None
@@ -51,21 +53,42 @@ def load_session(path: Path, options: SlamOptions, start: Pose) -> Slam:
 
 def _keyframes(stored: Stored) -> Keyframes:
     widths = {"nodes": 3, "edges": EDGE_FIELDS, "sightings": SIGHTING_FIELDS, "lasers": _LASER_FIELDS}
+    if any(array.dtype.kind != "f" for array in stored.arrays.values()):
+        raise ValueError("its tables are not of numbers")
     nodes, edges, sightings, lasers = tables = [stored.arrays[name].astype(np.float64) for name in widths]
     for (name, width), table in zip(widths.items(), tables, strict=True):
-        if table.shape[1:] != (width,) or not np.isfinite(table).all():
+        if table.shape[1:] != (width,) or np.isnan(table).any():
             raise ValueError(f"its {name} are not rows of {width} numbers")
     # The kernels index by these unchecked.
     named = np.concatenate([edges[:, :2].ravel(), sightings[:, 0], lasers[:, 0]])
-    ranges, counts = stored.arrays["ranges"].astype(np.float64), lasers[:, 1].astype(np.int64)
-    if ((named < 0) | (named >= len(nodes))).any() or (counts < 0).any() or ranges.shape != (counts.sum(),):
+    ranges, counts = stored.arrays["ranges"].astype(np.float64), lasers[:, 1]
+    if (
+        ((named < 0) | (named >= len(nodes))).any()
+        or (counts < 0).any()
+        or (counts % 1).any()
+        or ranges.shape != (counts.sum(),)
+    ):
         raise ValueError("its tables do not belong together")
-    if (edges[:, SLACK] <= 0).any() or (sightings[:, -1] <= 0).any() or (len(nodes) and not len(lasers)):
+    start = Pose(*map(float, stored.data["start"]))
+    if not (is_pose(start) and _are_possible(nodes, edges, sightings)) or (len(nodes) and not len(lasers)):
         raise ValueError("it holds impossible measurements")
-    graph = PoseGraph(Pose(*map(float, stored.data["start"])))
+    graph = PoseGraph(start)
     graph.nodes, graph.edges, graph.sightings = Rows(nodes), Rows(edges), Rows(sightings)
     keyframes = Keyframes(graph)
-    for row, own in zip(lasers.tolist(), np.split(ranges, np.cumsum(counts)), strict=False):
+    for row, own in zip(lasers.tolist(), np.split(ranges, np.cumsum(counts, dtype=np.int64)), strict=False):
         sweep = Sweep(0.0, ORIGIN, Pose(*row[2:5]), row[5], row[6], own, row[7])
+        check_sweep(sweep)
         keyframes.keep(int(row[0]), sweep, surface_of(sweep))
     return keyframes
+
+
+def _are_possible(nodes: Floats, edges: Floats, sightings: Floats) -> bool:
+    places = np.concatenate([nodes.ravel(), edges[:, 2:5].ravel(), edges[:, SLACK], sightings.ravel()])
+    information = edges[:, 5:SLACK].reshape(-1, 3, 3)
+    return bool(
+        (np.abs(places) <= FARTHEST_POSE).all()
+        and (edges[:, SLACK] > 0).all()
+        and (sightings[:, -1] >= _LEAST_SIGMA).all()
+        and (np.abs(information) <= _MOST_INFORMATION).all()
+        and (np.linalg.eigvalsh(information + information.transpose(0, 2, 1)) > 0).all()
+    )

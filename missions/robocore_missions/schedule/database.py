@@ -9,8 +9,10 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from robocore.errors import InputError, Place, RobocoreError
+from robocore.versions import check_version
 
 APPLICATION_ID = b"rbsc"
+_FROM_A_BAD_ROW = (ValueError, TypeError, LookupError, OverflowError, RecursionError)
 MIGRATIONS: tuple[tuple[str, ...], ...] = (
     (
         "CREATE TABLE about (simulated INTEGER NOT NULL)",
@@ -126,10 +128,8 @@ class Database:
         )
         if owner != ours and (owner or version or db.execute("SELECT 1 FROM sqlite_master").fetchone()):
             raise self._refusal("this is not a robocore schedule")
-        if version > len(MIGRATIONS):
-            raise self._refusal(
-                f"a newer robocore wrote this schedule (version {version}; this one reads {len(MIGRATIONS)})"
-            )
+        if owner == ours:
+            check_version(version, len(MIGRATIONS), Place(str(self.path)))
         for number, statements in enumerate(MIGRATIONS[version:], version + 1):
             for statement in (*statements, f"PRAGMA user_version = {number}"):
                 db.execute(statement)
@@ -150,12 +150,9 @@ class Database:
             yield
         except OSError as error:
             raise Unavailable(f"{self.path}: the schedule cannot be used: {error.strerror}") from None
-        except (
-            sqlite3.Error,
-            ValueError,
-            TypeError,
-            LookupError,
-        ) as error:  # The last three: from a bad row.
+        except UnicodeEncodeError:
+            raise InputError("text that is not valid Unicode cannot be kept in the schedule") from None
+        except (sqlite3.Error, *_FROM_A_BAD_ROW) as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR)
             if isinstance(error, sqlite3.OperationalError) and code != sqlite3.SQLITE_ERROR:
                 raise Unavailable(f"{self.path}: the schedule cannot be used now: {error}") from None

@@ -2,29 +2,39 @@
 
 import json
 import sqlite3
+from functools import lru_cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from robocore_missions.schedule.decisions import Entry, Retry, Verdict
-from robocore_missions.schedule.timing import Timing, written
+from robocore_missions.schedule.timing import Timing, checked_cron, written, zone_named
 
 KEPT_RUNS = 5000
 
 Plain = dict[str, Any]
+_FARTHEST_MOMENT = 1e12
+_cron = lru_cache(maxsize=2048)(checked_cron)  # Every poll reads every entry.
 
 
 def load_entries(db: sqlite3.Connection) -> dict[str, Entry]:
     entries = {}
     for row in db.execute("SELECT * FROM entries ORDER BY name"):
-        timing, retry = Timing(ZoneInfo(row["zone"]).key, row["at"], row["cron"]), json.loads(row["retry"])
+        at, cron, retry = row["at"], row["cron"], json.loads(row["retry"])
+        if (at is None) == (cron is None):
+            raise ValueError("an entry needs either a time or a cron expression")
+        timing = Timing(
+            _zone(row), _moment(at) if cron is None else None, None if cron is None else _cron(_text(cron))
+        )
+        if retry is not None:
+            due, attempt, failed_at = retry
+            retry = Retry(_moment(due), _count(attempt), _moment(failed_at))
         entries[row["name"]] = Entry(
-            row["name"],
-            row["plan"],
+            _text(row["name"]),
+            _text(row["plan"]),
             timing,
             bool(row["from_config"]),
-            row["cursor"],
-            tuple((start, end) for start, end in json.loads(row["spans"])),
-            retry and Retry(*retry),
+            _moment(row["cursor"]),
+            tuple((_moment(start), _moment(end)) for start, end in json.loads(row["spans"])),
+            retry,
         )
     return entries
 
@@ -60,7 +70,35 @@ def end_run(
 def load_runs(db: sqlite3.Connection, where: str, *values: object, limit: int = KEPT_RUNS) -> list[Plain]:
     """The latest that meet a condition, oldest first."""
     rows = db.execute(f"SELECT * FROM runs WHERE {where} ORDER BY id DESC LIMIT ?", (*values, limit))
-    return [
-        dict(row) | {key: written(row[key], row["zone"]) for key in ("due", "started", "ended")}
-        for row in reversed(rows.fetchall())
-    ]
+    return [_run(row) for row in reversed(rows.fetchall())]
+
+
+def _run(row: sqlite3.Row) -> Plain:
+    run = dict(row) | {key: _text(row[key]) for key in ("name", "plan", "outcome", "reason")}
+    run |= {key: _count(row[key]) for key in ("attempt", "occurrences")}
+    for key in ("due", "started", "ended"):
+        run[key] = None if row[key] is None and key != "due" else written(_moment(row[key]), _zone(row))
+    return run
+
+
+# SQLite keeps any value in any column, and its own check of a file does not look at values.
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{value!r:.40} is not text")
+    return value
+
+
+def _count(value: object) -> int:
+    if not (isinstance(value, int) and 0 <= value < 2**62):
+        raise ValueError(f"{value!r:.40} is not a count")
+    return value
+
+
+def _moment(value: object) -> float:
+    if not (isinstance(value, int | float) and abs(value) < _FARTHEST_MOMENT):
+        raise ValueError(f"{value!r:.40} is not a time")
+    return value
+
+
+def _zone(row: sqlite3.Row) -> str:
+    return zone_named(_text(row["zone"])).key

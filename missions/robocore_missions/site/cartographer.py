@@ -40,8 +40,8 @@ def plain_map(name: str, kind: type[T]) -> SiteMap[T]:
 
 def _grid_from(stored: Stored) -> Grid:
     cells, resolution = stored.arrays["cells"], float(stored.data["resolution"])
-    if cells.ndim != 2 or not resolution > 0:
-        raise ValueError("it needs rows and columns of cells, and a resolution above 0")
+    if cells.ndim != 2 or not cells.size or not 1e-4 <= resolution <= 1e3:
+        raise ValueError("it needs rows and columns of cells, and a resolution from 0.0001 to 1000 m")
     return Grid(cells.astype(np.int8), resolution, Pose(*map(float, stored.data["origin"])))
 
 
@@ -123,6 +123,6 @@ class Cartographer(Service):
 def _decoded(which: SiteMap[T], stored: Stored, place: Place) -> T:
     try:
         return which.decode(stored)
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, OverflowError, InputError) as error:
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"this is not a valid '{which.name}' map: {cause}", place) from None

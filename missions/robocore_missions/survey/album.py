@@ -7,6 +7,7 @@ from pathlib import Path
 from robocore.errors import InputError, Place
 from robocore.files import save_atomically
 from robocore.geometry import Grid
+from robocore.view.lettering import spelt
 from robocore_missions.mapping.saving import save_grid
 from robocore_missions.survey.grids import overview
 from robocore_planners.formats.export import ROS_KINDS, map_animation, map_files
@@ -43,7 +44,8 @@ class Album:
             if not self._taken:
                 self._clear_snapshots()
             if self._taken % self._stride == 0:
-                self._frames.append((overview(self._regions, list(grids.values())), f"{now:.0f} s: {region}"))
+                caption = spelt(f"{now:.0f} s: {region}")
+                self._frames.append((overview(self._regions, list(grids.values())), caption))
             if len(self._frames) > MOST_FRAMES:  # However long the survey, evenly spaced frames remain.
                 self._frames, self._stride = self._frames[::2], 2 * self._stride
             self._taken += 1

@@ -32,12 +32,16 @@ def _encode(grid: BeliefGrid) -> Stored:
 
 
 def _decode(blank: BeliefGrid, stored: Stored) -> BeliefGrid:
-    chance, readings = stored.arrays["chance"].astype(np.float32), stored.arrays["readings"].astype(np.uint8)
+    chance, readings = stored.arrays["chance"], stored.arrays["readings"]
     if stored.data != _encode(blank).data or not chance.shape == readings.shape == blank.chance.shape:
         raise ValueError("it was made for another outline or resolution; move it away to start afresh")
+    if chance.dtype.kind != "f" or readings.dtype != np.uint8:
+        raise ValueError("it needs probabilities, and a byte for each cell's count of readings")
     if not ((chance >= 0) & (chance <= 1)).all():
         raise ValueError("its probabilities must lie between 0 and 1")
-    return BeliefGrid(chance, readings, blank.resolution, blank.origin)
+    return BeliefGrid(
+        chance.astype(np.float32, order="C"), readings.copy(order="C"), blank.resolution, blank.origin
+    )
 
 
 def seen_share(region: Region, grid: BeliefGrid) -> float:

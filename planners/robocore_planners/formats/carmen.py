@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from robocore.errors import InputError, Place
 from robocore.geometry import ORIGIN, Pose
 from robocore_planners.formats.carmen_lines import Laser, lasers
+from robocore_planners.formats.sweeps import FARTHEST_MOUNT, is_pose
 from robocore_planners.grids.sweep import Sweep
 
 _NEAREST, _FARTHEST = 0.02, 80.0
@@ -91,7 +92,7 @@ class CarmenLog:
     def _note_mount(self, scan: Laser) -> None:
         mount = scan.robot.relative(scan.laser)
         known = self._mounts.setdefault(scan.kind, mount)
-        if known and not _is_near(known, mount):
+        if known and not (_is_near(known, mount) and is_pose(mount, FARTHEST_MOUNT)):
             self._mounts[scan.kind] = None
 
     def _poses(self, scan: Laser) -> tuple[Pose, Pose]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from robocore.errors import InputError, Place
 from robocore.geometry import Floats, Pose
+from robocore_planners.formats.sweeps import FARTHEST_MOUNT, MAX_BEAMS, is_pose
 
 _MESSAGE_NAME = re.compile(r"[A-Z][A-Z0-9_-]*")
 _PARAMS = {
@@ -24,7 +25,8 @@ _PARAMS = {
 _USUAL_STEPS = {180: 1.0, 181: 1.0, 360: 0.5, 361: 0.5, 540: 0.5, 541: 0.5, 720: 0.25, 721: 0.25}
 _USUAL_STEPS |= {1080: 0.25, 1081: 0.25} | dict.fromkeys((682, 683, 769), 360 / 1024)
 """Degrees between beams, by the number of beams of the common SICK and Hokuyo lasers."""
-_FARTHEST_POSE = 1e8
+MAX_IDLE_LINES, MAX_IDLE_CHARACTERS = 500_000, 128 * 2**20
+"""Between two scans. A small gzip file can unpack to gigabytes of nothing."""
 
 
 class Laser(NamedTuple):
@@ -46,25 +48,35 @@ class Laser(NamedTuple):
 def lasers(lines: Iterable[tuple[Place, str]]) -> Iterator[Laser]:
     """In file order. The first damaged line raises `InputError`."""
     params: dict[str, float] = {}
-    begun = False
+    begun, idle_lines, idle_characters = False, 0, 0
     for place, line in lines:
+        idle_lines, idle_characters = idle_lines + 1, idle_characters + len(line)
+        if idle_lines > MAX_IDLE_LINES or idle_characters > MAX_IDLE_CHARACTERS:
+            limit = f"{MAX_IDLE_LINES:,} lines or {MAX_IDLE_CHARACTERS >> 20} MB"
+            raise InputError(f"more than the limit of {limit} without a scan", place)
         kind, *words = line.partition("#")[0].split() or [""]
         ended = line.endswith("\n")
         if kind in ("FLASER", "ROBOTLASER1"):
-            begun = True
+            begun, idle_lines, idle_characters = True, 0, 0
             try:
                 yield _flaser(words, params, ended) if kind == "FLASER" else _robotlaser(words)
             except ValueError as error:
                 raise InputError(f"{kind} is {'damaged' if ended else 'cut off'}: {error}", place) from None
         elif kind == "PARAM" and len(words) > 1 and words[0] in _PARAMS:
             try:
-                params[_PARAMS[words[0]]] = _finite(words[1])
+                params[_PARAMS[words[0]]] = _parameter(_PARAMS[words[0]], words[1])
             except ValueError as error:
                 raise InputError(f"PARAM {words[0]} is damaged: {error}", place) from None
         elif kind and begun and not _MESSAGE_NAME.fullmatch(kind):
             raise InputError(f"expected the name of a message, but found {kind[:20]!a}", place)
         elif kind and begun and not ended:
             raise InputError("the log ends within a line", place)
+
+
+def _parameter(name: str, word: str) -> float:
+    if abs(value := _finite(word)) > {"range_max": math.inf, "fov": 720}.get(name, FARTHEST_MOUNT):
+        raise ValueError(f"{value:g} is impossibly large")
+    return value
 
 
 def _flaser(words: list[str], params: dict[str, float], ended: bool) -> Laser:
@@ -113,6 +125,8 @@ def _robotlaser(words: list[str]) -> Laser:
     first, _, step, top = map(_finite, words[1:5])
     if not 0 < abs(step) * (len(ranges) - 1) <= 6.4:
         raise ValueError(f"{len(ranges)} beams cannot be {step:g} radians apart")
+    if abs(first) > FARTHEST_MOUNT:
+        raise ValueError(f"the first beam cannot be at {first:g} radians")
     laser, robot = _pose(rest[:3]), _pose(rest[3:6])
     return Laser("ROBOTLASER1", _finite(rest[-3]), ranges, first, step, _limit(top), laser, robot, Pose())
 
@@ -124,6 +138,8 @@ def _ranges(words: list[str]) -> tuple[Floats, list[str]]:
         raise ValueError("expected at least 2 ranges")
     if len(words) <= count:
         raise ValueError(f"expected {count} ranges, but found {len(words) - 1}")
+    if count > MAX_BEAMS:
+        raise ValueError(f"more than the limit of {MAX_BEAMS:,} ranges")
     try:
         return np.array(words[1 : count + 1], np.float64), words[count + 1 :]
     except ValueError:
@@ -143,7 +159,7 @@ def _limit(range_max: float) -> float:
 
 def _pose(words: list[str]) -> Pose:
     pose = Pose(*map(_finite, words))
-    if max(map(abs, pose)) > _FARTHEST_POSE:
+    if not is_pose(pose):
         raise ValueError(f"'{' '.join(words)[:60]}' is no pose")
     return pose
 

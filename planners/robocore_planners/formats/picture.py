@@ -15,6 +15,8 @@ from robocore_planners.grids.raster import MAX_CELLS
 
 _FORMATS = ("PNG", "PPM", "BMP", "JPEG", "GIF", "TIFF")
 _PGM_HEADER = re.compile(rb"P([25])" + rb"(?:\s|#[^\r\n]*+)++(\d{1,18})" * 3 + rb"(?:#[^\r\n]*+)?\s")
+_STRIP = 2**20
+"""Pixels that are converted at a time. Three copies of the largest picture in RGBA take 768 MB."""
 _TOO_LARGE = f"more than the limit of {MAX_CELLS:,} pixels"
 
 
@@ -42,7 +44,9 @@ def read_picture(source: Source) -> Picture:
         raise InputError("not a picture that can be read; save it as PGM or PNG", place) from None
     except Image.DecompressionBombError:
         raise InputError(f"the picture has {_TOO_LARGE}", place) from None
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
+    except InputError:
+        raise
+    except Exception as error:  # Each of Pillow's decoders has its own ways to refuse a file.
         raise InputError(f"the picture is damaged: {error}", place) from None
 
 
@@ -59,10 +63,14 @@ def _to_grey(image: Image.Image, place: Place) -> Picture:
         return Picture(levels, 65535, levels == image.info.get("transparency", -1))
     if image.mode in ("I", "F"):
         raise InputError("a picture of 32-bit values has no set white; save it with 8 or 16 bits", place)
-    pixels = np.asarray(image.convert("RGBA"))
-    # The plain mean of the channels, as ROS takes it.
-    levels = pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2]
-    return Picture(levels, 3 * 255, pixels[..., 3] < 255)
+    (width, height), rows = image.size, _STRIP // image.width + 1
+    levels, see_through = np.empty((height, width), np.uint16), np.empty((height, width), np.bool_)
+    for top in range(0, height, rows):
+        pixels = np.asarray(image.crop((0, top, width, min(top + rows, height))).convert("RGBA"))
+        # The plain mean of the channels, as ROS takes it.
+        levels[top : top + rows] = pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2]
+        see_through[top : top + rows] = pixels[..., 3] < 255
+    return Picture(levels, 3 * 255, see_through)
 
 
 def _read_pgm(data: bytes, place: Place) -> Picture:

@@ -9,6 +9,7 @@ from robocore.errors import InputError, Place
 from robocore.files import InputFile, save_atomically
 from robocore.geometry import Pose
 from robocore.messages.builder import Joints
+from robocore.stored_json import refuse_newer_json
 from robocore_sim.body import Body
 from robocore_sim.building.crane import Crane, Grip
 from robocore_sim.building.solids import Brick
@@ -35,8 +36,9 @@ def save_yard(path: Path, crane: Crane, body: Body) -> None:
 
 
 def restore_yard(file: InputFile, crane: Crane, body: Body) -> None:
+    refuse_newer_json(text := file.read_text(), 1, Place(str(file.path)))
     try:
-        kept = _Kept.model_validate_json(file.read_text())
+        kept = _Kept.model_validate_json(text)
     except ValidationError as invalid:
         cause = (
             f"not a simulated yard of version 1 ({invalid.errors()[0]['msg']}); move it away to start afresh"
