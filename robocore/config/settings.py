@@ -68,6 +68,8 @@ def missing_file(name: str | Path) -> str | None:
 def _path(value: Any) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("expected the name of a file")
+    if any(len(os.fsencode(part)) > 255 for part in Path(value).parts):
+        raise ValueError("this is too long for the name of a file")
     try:
         return resolve_path(value)
     except InputError as error:
