@@ -16,14 +16,13 @@ MB = 10**6
 
 
 def default_folder() -> Path:
-    """Makes it, or raises `OSError` with advice."""
+    """It may not exist yet. Raises `OSError`, with advice, if it could not be made or written."""
     advice = "name a folder with record.folder, --out or XDG_STATE_HOME"
     if not (state := user_folder("XDG_STATE_HOME", ".local/state")):
         raise OSError(f"there is no home folder to record in: {advice}")
     folder = state / "robocore"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        tempfile.TemporaryFile(dir=next(filter(Path.exists, [folder, *folder.parents]))).close()
     except OSError as error:
         raise OSError(f"{folder} cannot be written ({error.strerror}): {advice}") from None
     return folder

@@ -21,10 +21,17 @@ _EVERY = 2.0
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
+def _own_folder() -> Path:
+    try:
+        return default_folder() / "maze"
+    except OSError:  # There is no home to write in. The summary names the files.
+        return Path("maze").absolute()
+
+
 class Scribe(Service):
     def __init__(self, settings: Settings, host: Host) -> None:
         super().__init__(settings, host)
-        folder = host.out or default_folder() / "maze"
+        folder = host.out or _own_folder()
         self.map_file, self.path_file = folder / "maze.map", folder / "maze.path"
         self.chart: Chart | None = None
         self._busy = threading.Lock()
