@@ -11,7 +11,7 @@ from robocore.cli.common import print_json, stderr
 from robocore.cli.completion import whole_words
 from robocore.cli.help_pages import lay_out
 from robocore.errors import InputError, RobocoreError
-from robocore.view.text import printable
+from robocore.view.text import printable, spell_out_unencodable
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,6 +42,7 @@ def command_line() -> Any:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    spell_out_unencodable(sys.stdout)
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         with whole_words():

@@ -9,13 +9,19 @@ from typing import Annotated, Any
 
 import typer
 from rich.console import Console
+from rich.text import Text
 
 from robocore.cli import completion
 from robocore.errors import InputError, Place
 from robocore.plain_data import to_plain
+from robocore.view.text import printable
 
 
 class _Console(Console):
+    def render_str(self, text: str, **options: Any) -> Text:
+        """Every plain string comes by here, so no name in one can steer the terminal."""
+        return super().render_str(printable(text, keep="\n"), **options)
+
     def on_broken_pipe(self) -> None:
         """A reader that has gone away changes neither the run nor its exit status."""
         self.quiet = True

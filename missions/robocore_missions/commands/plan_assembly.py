@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from robocore.cli import completion
-from robocore.cli.common import JsonFlag, print_json
+from robocore.cli.common import JsonFlag, print_json, stdout
 from robocore.errors import InputError, Place
 from robocore.extras import require_extra
 
@@ -101,7 +101,7 @@ def assembly(
     if json:
         print_json(report)
     else:
-        print(_summary(report, out))
+        stdout.print(_summary(report, out), soft_wrap=True)
 
 
 def _lengths(text: str) -> tuple[int, ...]:

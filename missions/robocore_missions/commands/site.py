@@ -39,7 +39,7 @@ def site(
     if as_json:
         print_json({"maps": maps} if name is None else maps[name])
     elif name is not None:
-        stdout.print_json(data=maps[name])
+        stdout.print_json(data=maps[name], ensure_ascii=True)
     else:
         table = Table("map", "file", "kB", box=None, header_style="bold", pad_edge=False)
         for each, about in maps.items():

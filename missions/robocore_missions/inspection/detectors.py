@@ -42,6 +42,8 @@ def _decode(stored: Stored) -> Baseline:
     cells = Cells(float(about["length"]), bool(about["circular"]))
     if places.shape != (cells.total,) or values.ndim < 2 or len(values) != cells.total:
         raise ValueError("it needs one place and one value for each cell of the rail")
+    if places.dtype.kind != "f" or values.dtype.kind not in "fiu":
+        raise ValueError("its places and values must be numbers")
     return Baseline(cells, str(about["form"]), places, values)
 
 

@@ -5,6 +5,7 @@ import glob
 import hashlib
 from pathlib import Path
 
+from robocore.errors import InputError, Place
 from robocore.files import save_atomically
 from robocore.geometry import Grid
 from robocore_planners.formats.rosmap import ros_map_picture, ros_map_yaml
@@ -18,6 +19,8 @@ def save_grid(path: Path, grid: Grid, kind: str = "pgm") -> None:
     A new picture under an old YAML file would be a wrong map, and two files cannot be swapped at once.
     So while the picture is replaced, the YAML file names a copy of the new one.
     """
+    if any("\ud800" <= each <= "\udfff" for each in path.name):
+        raise InputError("a map's name must be valid UTF-8, since its YAML file holds it", Place(str(path)))
     picture = ros_map_picture(grid, kind)
     names = [f"{path.stem}.{kind}"]
     if any(path.parent.glob(glob.escape(path.name))):  # Unlike `exists`, this never raises.

@@ -42,6 +42,8 @@ def _grid_from(stored: Stored) -> Grid:
     cells, resolution = stored.arrays["cells"], float(stored.data["resolution"])
     if cells.ndim != 2 or not cells.size or not 1e-4 <= resolution <= 1e3:
         raise ValueError("it needs rows and columns of cells, and a resolution from 0.0001 to 1000 m")
+    if not np.isin(cells, range(-1, 101)).all():
+        raise ValueError("its cells must be from -1 to 100")
     return Grid(cells.astype(np.int8), resolution, Pose(*map(float, stored.data["origin"])))
 
 
