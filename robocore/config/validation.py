@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -13,6 +14,9 @@ from robocore.errors import InputError, nearest_name
 from robocore.files.yaml_document import Document, KeyPath
 
 M = TypeVar("M", bound=BaseModel)
+
+_SMALLEST, _LARGEST = 1e-15, 1e15
+"""No setting needs more, and within these its square or its inverse overflows nothing."""
 
 _PLAIN_WORDS = {
     "model_type": "should be a mapping of keys and values",
@@ -64,15 +68,37 @@ def _leaves(data: Any, at: KeyPath) -> Iterator[tuple[KeyPath, Any]]:
 def validate(model: type[M], data: Any, document: Document, at: KeyPath, also: Iterable[str] = ()) -> M:
     """`data`, found in the document at `at`, as a model. `also` names keys that the caller took out of it."""
     try:
-        settings = model.model_validate(data)
+        settings = model.model_validate(data := _without_dust(data))
     except ValidationError as invalid:
         keys, cause = _diagnose(model, data, invalid.errors(), also)
         raise complaint(document, (*at, *keys), cause) from None
     for keys, value in _leaves(data, ()):
-        # pydantic takes true for 1. Its strict mode would not, but that refuses a list for a tuple as well.
-        if isinstance(value, bool) and type(_validated(settings, keys)) in (int, float):
-            raise complaint(document, (*at, *keys), f"should be a number, not {_spelt(value)}")
+        if cause := _misfit(value, _validated(settings, keys)):
+            raise complaint(document, (*at, *keys), cause)
     return settings
+
+
+def _without_dust(data: Any) -> Any:
+    """A number such as 6e-17 is a zero that was computed, and is no more fit to divide by."""
+    if type(data) is dict:
+        return {key: _without_dust(value) for key, value in data.items()}
+    if type(data) in (list, tuple):
+        return type(data)(map(_without_dust, data))
+    return 0.0 if isinstance(data, float) and 0 < abs(data) < _SMALLEST else data
+
+
+def _misfit(written: Any, value: Any) -> str | None:
+    """What pydantic lets through in every model, and should not."""
+    # It takes true for 1. Its strict mode would not, but that refuses a list for a tuple as well.
+    if isinstance(written, bool) and type(value) in (int, float):
+        return f"should be a number, not {_spelt(written)}"
+    if isinstance(value, datetime):
+        counted = re.fullmatch(r"[-+.\de]+", str(written))  # It takes 20300107 for seconds since 1970.
+        if counted or not 1970 <= value.year < 3000:
+            return f"should be a time from 1970 to 2999, as 2030-01-07T08:00Z, not {_spelt(written)}"
+    if type(value) in (int, float) and abs(value) > (_LARGEST if type(value) is float else 2**64):
+        return f"{_spelt(written)} is too large"
+    return None
 
 
 def _validated(value: Any, keys: KeyPath) -> Any:

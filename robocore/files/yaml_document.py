@@ -12,12 +12,13 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from robocore.errors import InputError, Place
 from robocore.files.numbers import between_semicolons, doubtful_comma
+from robocore.files.plain import check_lines
 from robocore.files.text import SPACES
 from robocore.files.yaml_scalars import TAG, number_of, scalar_value
 
 MAX_VALUES, MAX_CHARACTERS = 100_000, 4_000_000
 """Counted with aliases expanded, so that a few lines cannot grow into gigabytes."""
-MAX_DEPTH = 40
+MAX_LINES, MAX_DEPTH = 50_000, 40
 
 KeyPath = tuple[str | int, ...]
 _TOO_DEEP = f"nested more than {MAX_DEPTH} deep"
@@ -50,6 +51,7 @@ class Document:
 
 
 def parse_yaml(text: str, source: str, folder: Path) -> Document:
+    check_lines(text, source, MAX_LINES)
     if text.count(",") > MAX_VALUES:  # The parser would take seconds to find that out.
         raise InputError(f"more than {MAX_VALUES:,} values", Place(source))
     builder = _Builder(_GAP.sub(_plain_gap, text), source, folder)

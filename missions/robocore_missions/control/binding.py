@@ -16,6 +16,9 @@ from robocore.errors import InputError, nearest_name
 from robocore.files.names import as_stored
 from robocore_missions.control.syntax import Argument, Call
 
+_LARGEST = 1e15
+"""As for settings: its square overflows nothing."""
+
 
 class Arguments(NamedTuple):
     positional: list[Any]
@@ -96,6 +99,8 @@ def _checked(call: Call, parameter: _Parameter, argument: Argument, folders: Seq
         raise InputError(
             f"{parameter.name} should be a number, not {argument.value}", argument.place, call.name
         )
+    if isinstance(value, float) and abs(value) > _LARGEST:
+        raise InputError(f"{parameter.name} is too large", argument.place, call.name)
     if argument.doubt and isinstance(value, float):
         raise InputError(argument.doubt, argument.place, call.name)
     if isinstance(value, Path):

@@ -65,6 +65,8 @@ class _Expander:
     def __init__(self, host: Host, most_steps: int, folders: list[Path]) -> None:
         self._host, self._missions, self._folders = host, host.plugins.missions, folders
         self._count, self._most_steps = 0, most_steps
+        self._checked: dict[str, list[Need]] = {}
+        """A check may take seconds, as BUILD's does, so a call that is repeated is checked once."""
 
     def step(self, call: Call, depth: int) -> Step:
         self._count += 1
@@ -100,7 +102,9 @@ class _Expander:
     def _simple(self, call: Call, mission: Mission, arguments: Arguments) -> Step:
         needs: list[Need] = list(mission.needs)
         if mission.check:
-            needs += self._users_code(mission.check, arguments) or ()
+            if str(call) not in self._checked:
+                self._checked[str(call)] = list(self._users_code(mission.check, arguments) or ())
+            needs += self._checked[str(call)]
         self._host.require(needs)
         actuators = [need for need in needs if isinstance(need, str)]
         kind: Kind = "start" if mission.background else "simple"

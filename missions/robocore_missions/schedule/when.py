@@ -54,7 +54,8 @@ def parse_when(text: str, zone: ZoneInfo, now: float | None) -> float:
     words = _EITHER_ORDER.sub(_year_first, re.sub(r"\b(12 )?noon\b", "12:00", words))
     if found := _SHORT_YEAR.search(words):
         raise ValueError(f"'{found[0]}' could have the day or the year first; write it as 2030-01-07")
-    if not (found := _CLOCKS[0].fullmatch(words) or _CLOCKS[1].fullmatch(words)):
+    found = _CLOCKS[0].fullmatch(words) or _CLOCKS[1].fullmatch(words)
+    if not found or re.fullmatch(r"\d+\.\d+", words):  # Alone, 10.12 may as well be a day and a month.
         raise ValueError(f"'{text}' {_problem(words)}")
     clock = _clock(found, text)
     if found["date"] in (None, "at", "today", "tomorrow"):

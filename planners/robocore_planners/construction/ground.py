@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.spatial import KDTree
 
+from robocore.errors import InputError
 from robocore.geometry import Floats, Grid, Point, Pose
 from robocore_planners.construction.approach import Boxes, seen_from
 from robocore_planners.construction.yard import Yard
@@ -57,6 +58,10 @@ class Ground:
             outline = yard.origin.inverse().transform(outline)
             low = np.clip(outline.min(axis=0), low - DETOUR, around.min(axis=0))
             high = np.clip(outline.max(axis=0), around.max(axis=0), high + DETOUR)
+        if np.prod(high - low) > 200**2:
+            raise InputError(
+                "the plate, the depots and the arm's reach must fit on 200 x 200 m; are they in metres?"
+            )
         self._first = np.floor(low / RESOLUTION).astype(np.int64)
         self._width, self._height = (np.ceil(high / RESOLUTION).astype(np.int64) - self._first + 1).tolist()
         self.blocked: Mask = np.zeros(self._width * self._height, dtype=np.bool_)

@@ -13,6 +13,8 @@ from robocore_planners.regions.outlines import crosses_itself, depth, meeting, m
 
 VERSION = 1
 _MOST_REGIONS, _MOST_POINTS, _FARTHEST, _NARROWEST = 500, 200, 1e7, 0.1
+_MOST_COMPARED = 50_000
+"""Corners, over all pairs of regions that are neighbours or whose bounding boxes overlap."""
 
 
 class _Entry(NamedTuple):
@@ -44,7 +46,7 @@ class _Entry(NamedTuple):
         pair = isinstance(self.value, list) and len(self.value) == 2
         if not (pair and all(type(each) in (int, float) and abs(each) < _FARTHEST for each in self.value)):
             raise self.wrong(f"expected a point [x, y] in metres, not {str(self.value)[:40]}")
-        return float(self.value[0]), float(self.value[1])
+        return round(float(self.value[0]), 9), round(float(self.value[1]), 9)
 
     def points(self, least: int) -> list[Point]:
         if not (isinstance(self.value, list) and least <= len(self.value) <= _MOST_POINTS):
@@ -70,6 +72,7 @@ def read_regions(source: Source) -> RegionGraph:
         )
     regions: dict[int, Region] = {}
     entries: dict[int, _Entry] = {}
+    _check_effort(listed)
     for key in listed.value:
         entry = listed.at(key)
         region = _region(entry, entry.region_id(key))
@@ -100,8 +103,22 @@ def _check_version(root: _Entry) -> None:
         raise version.wrong(f"this robocore reads version {VERSION}, not {str(version.value)[:40]}")
 
 
+def _check_effort(listed: _Entry) -> None:
+    """Before any geometry, whose time grows with the square of the regions if they all lie close."""
+    entries = [listed.at(key) for key in listed.value]
+    for entry in entries:
+        entry.check_keys(("name", "corners", "look_from", "neighbours"))
+    outlines = [np.array(entry.at("corners").points(2)) for entry in entries]
+    lows, highs = (np.array([end(each, axis=0) for each in outlines]) for end in (np.min, np.max))
+    close = (np.minimum(highs, highs[:, None]) > np.maximum(lows, lows[:, None])).all(axis=2)
+    listings = [entry.at("neighbours").value for entry in entries]
+    neighbours = np.array([len(each) if isinstance(each, list | dict) else 0 for each in listings])
+    corners = np.array([max(len(each), 4) for each in outlines])
+    if (close.sum(axis=1) + neighbours) @ corners > _MOST_COMPARED:
+        raise listed.wrong("too intricate to check: give the regions fewer corners or neighbours")
+
+
 def _region(entry: _Entry, number: int) -> Region:
-    entry.check_keys(("name", "corners", "look_from", "neighbours"))
     corners, name, look_from = _corners(entry.at("corners")), entry.at("name"), entry.at("look_from")
     if isinstance(name.value, list | dict):
         raise name.wrong("expected a name")

@@ -48,7 +48,7 @@ READERS: dict[str, Callable[[InputFile], Grid | Shapes | Maze | list[ArenaBox]]]
 }
 
 
-def _read(settings: WorldSettings) -> Grid | Shapes | Maze | list[ArenaBox]:
+def read_world(settings: WorldSettings) -> Grid | Shapes | Maze | list[ArenaBox]:
     if settings.file is None:
         return Shapes()
     if (reader := READERS.get(settings.file.suffix.lower())) is None:
@@ -82,7 +82,7 @@ def _with_shapes(grid: Grid, shapes: Shapes) -> Grid:
 class World:
     def __init__(self, settings: WorldSettings, start: Point) -> None:
         self._settings, self._start = settings, start
-        content = _read(settings)
+        content = read_world(settings)
         self.maze = content if isinstance(content, Maze) else None
         if self.maze:
             content = maze_shapes(self.maze)
