@@ -1,5 +1,6 @@
 """What a recording holds beside its viewable topics: how the robot was set up, and each tick."""
 
+import operator
 from dataclasses import dataclass, fields
 from typing import Any, get_origin, get_type_hints
 
@@ -65,6 +66,7 @@ def unpack_tick(data: bytes, keys: dict[str, Key[Any]]) -> Tick:
         Reading(device, keys.get(name) or Key(name, type(value)), Sample(value, stamp))
         for device, name, value, stamp in found.get("readings", ())
     ]
+    tick.skips = [(operator.index(start), operator.index(to)) for start, to in tick.skips]
     tick.requests = [Request(*request) for request in tick.requests]
     tick.ending = tick.ending and Ending(*tick.ending)
     return tick

@@ -26,6 +26,9 @@ from robocore.recording.values import pack
 from robocore.report import Reporter
 from robocore.runner import carry_out, on_control_loop
 
+_LONGEST_SILENCE = 3600.0
+"""Seconds between ticks, beyond the clock's skips. Every timer in between has to be run."""
+
 
 class Difference(NamedTuple):
     time_s: float
@@ -52,14 +55,23 @@ class RecordedFeed(LiveFeed):
         self.time_s = 0.0
         self.first_difference: Difference | None = None
         self.recorded_ending: Ending | None = None
-        self.over: asyncio.Future[None] = self.loop.create_future()
+        self._over: asyncio.Future[None] = self.loop.create_future()
+        self._ticking: asyncio.Task[Any] | None = None
+
+    async def played_out(self) -> None:
+        """Until the last recorded tick, or one that the control loop does not survive."""
+        if self._ticking:
+            await asyncio.wait([self._over, self._ticking], return_when=asyncio.FIRST_COMPLETED)
+        if not self._over.done():
+            self._unreadable(self.controller.error)
 
     async def next_tick(self) -> Tick:
+        self._ticking = asyncio.current_task()
         tick = self._read() if self._replaying else None
         if tick is None:
             if self._replaying:
                 self._replaying = False
-                self.over.set_result(None)
+                self._over.set_result(None)
             self.controller.end(Ending("aborted", "the replay is over"))
             return await super().next_tick()
         self._number = tick.number
@@ -71,10 +83,17 @@ class RecordedFeed(LiveFeed):
         if (self.first_difference and self._stop_at_difference) or not (data := next(self._ticks, None)):
             return None
         try:
-            return unpack_tick(data, self._keys)
+            tick = unpack_tick(data, self._keys)
+            reached = max([self.loop.time(), *(to / 1e9 for _, to in tick.skips)])
+            if tick.number * self.controller.config.period > reached + _LONGEST_SILENCE:
+                raise ValueError("it lies hours ahead")
         except Exception as error:
-            self._recording.damage = f"the tick after {self.time_s:.2f} s cannot be read: {error}"
+            self._unreadable(error)
             return None
+        return tick
+
+    def _unreadable(self, why: object) -> None:
+        self._recording.damage = f"the tick after {self.time_s:.2f} s cannot be read: {why}"
 
     def answer(self, index: int, result: Any) -> None:
         """Nobody is waiting."""
@@ -134,7 +153,7 @@ async def _replay(
     async with controller:
         await carry_out(controller)
         # The recording goes on for as long as the robot took to come to rest.
-        await feed.over
+        await feed.played_out()
     if not feed.commands and recording.damage:
         raise InputError(recording.damage, Place(str(recording.path)))
     difference, ending = feed.first_difference, feed.recorded_ending

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
 from robocore.errors import InputError, Place
 from robocore.files import InputFile
@@ -72,6 +74,8 @@ def _keyframes(stored: Stored) -> Keyframes:
     start = Pose(*map(float, stored.data["start"]))
     if not (is_pose(start) and _are_possible(nodes, edges, sightings)) or (len(nodes) and not len(lasers)):
         raise ValueError("it holds impossible measurements")
+    if not _is_anchored(len(nodes), edges, sightings):
+        raise ValueError("a part of it is tied to nothing")
     graph = PoseGraph(start)
     graph.nodes, graph.edges, graph.sightings = Rows(nodes), Rows(edges), Rows(sightings)
     keyframes = Keyframes(graph)
@@ -92,3 +96,12 @@ def _are_possible(nodes: Floats, edges: Floats, sightings: Floats) -> bool:
         and (np.abs(information) <= _MOST_INFORMATION).all()
         and (np.linalg.eigvalsh(information + information.transpose(0, 2, 1)) > 0).all()
     )
+
+
+def _is_anchored(count: int, edges: Floats, sightings: Floats) -> bool:
+    """Whether each node is tied to the first or to a landmark. Otherwise the graph has no one solution."""
+    if not count:
+        return True
+    first, second = edges[:, :2].astype(np.int64).T
+    _, parts = connected_components(coo_matrix((np.ones(len(edges)), (first, second)), (count, count)))
+    return bool(np.isin(parts, parts[[0, *sightings[:, 0].astype(np.int64)]]).all())

@@ -63,6 +63,8 @@ class Canvas:
         _count(self._counts, self._corner[0], self._corner[1], laser, ends, hit, middle, self._body, sign)
 
     def _cover(self, points: Floats) -> None:
+        if not np.abs(points).max() < 2**40:  # The bounds would overflow, and `_count` write beyond them.
+            raise InputError("a sweep lies impossibly far from the map's origin")
         self._low = np.minimum(self._low, np.floor(points.min(axis=0)).astype(np.int64) - _BORDER)
         self._high = np.maximum(self._high, np.floor(points.max(axis=0)).astype(np.int64) + _BORDER)
         old, corner = self._counts, self._corner
