@@ -10,8 +10,9 @@ from pydantic import Field, PositiveFloat, field_validator
 
 from robocore import BadSetting, Device, DeviceError
 from robocore.config.settings import PathSetting, resolve_path
-from robocore.errors import InputError
 from robocore.extras import require_extra
+from robocore.files import InputFile
+from robocore.files.shelf import using
 from robocore_drivers.supervision import Supervised, SupervisedSettings
 from robocore_drivers.transports.media import Capture, Convert, Source
 
@@ -119,7 +120,9 @@ def _source(settings: CaptureSettings, medium: Literal["video", "audio"]) -> Sou
 
 def _with_password(url: str, file: Path) -> str:
     try:
-        password = quote(file.read_bytes().rstrip(b"\r\n"), safe="")
-    except OSError as error:
-        raise DeviceError(f"the password_file {file} cannot be read: {error.strerror}") from None
+        with using(None):  # Never into a recording.
+            password = quote(InputFile(file).read_text(2**20).rstrip("\n"), safe="")
+    except InputError as error:
+        cause = error.cause.removeprefix("cannot be read: ")
+        raise DeviceError(f"the password_file {file} cannot be read: {cause}") from None
     return _USER.sub(lambda user: f"{user[0]}:{password}", url, count=1)

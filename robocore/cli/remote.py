@@ -231,7 +231,7 @@ def _plan_text(text: str | None, file: Path | None) -> tuple[str, str]:
         from robocore.config.settings import resolve_path
         from robocore.files import InputFile
 
-        text = InputFile(resolve_path(file)).read_text(2**20)
+        text = InputFile(resolve_path(file)).read_plan()
     elif file is not None or text is None:
         raise InputError("give one plan: as an argument, or with --plan FILE")
     source = str(file or "plan")

@@ -10,6 +10,7 @@ import zmq
 from zmq.utils import z85
 
 from robocore.errors import InputError, Place
+from robocore.files.text import decode
 from robocore.versions import refuse_newer
 
 VERSION = 1
@@ -61,7 +62,7 @@ def _read(path: Path, kind: str) -> bytes:
     # Not through InputFile: that is slow to import, and would put the key into a recording.
     try:
         with os.fdopen(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as stream:
-            text = (stream.read(_MAX_BYTES) or b"").decode(errors="replace")
+            text = decode(stream.read(_MAX_BYTES) or b"", str(path))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Place(str(path))) from None
     if version := re.search(r"""^[ \t]*robocore-version\s*=\s*["']?([0-9]{1,9})""", text, re.MULTILINE):
