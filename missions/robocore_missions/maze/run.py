@@ -5,14 +5,13 @@ import math
 from robocore import POSE, MissionFailed, Robot
 from robocore.contest_wheels import Wheels
 from robocore.controls import BaseControl, Control
+from robocore.keys import Sample
 from robocore.messages import PROGRESS, Progress
 from robocore.messages.ciberrato import MEASURES, RULES, Measures, Signals
 from robocore.safety.state import DRIVE
 from robocore_planners.maze.mouse import Mouse
 from robocore_planners.maze.tracker import Noise
 
-_BLIND_TICKS = 2
-"""With no report for longer than this, it stops."""
 _END_TICKS = 10
 """Nothing acknowledges the end LED, so it is repeated."""
 
@@ -27,8 +26,9 @@ class Run:
         self.mouse = Mouse(rules.bearings, noise, rules.targets, first.compass)
         self.report = first
         self.collisions = 0
-        self._sent: list[Wheels] = []
-        """What the gate let through at each tick since the last report."""
+        self._sent: list[Sample[Wheels]] = []
+        """What the gate let through at each tick whose effect has not been reported yet."""
+        self._blind_ticks = 0
         self._command = Wheels()
 
     async def drive(self) -> None:
@@ -39,9 +39,11 @@ class Run:
             self._act()
             heard = robot.board.sample(MEASURES)
             await robot.tick()  # Not the claim's tick: the pose is tracked whoever drives.
-            self._sent.append(Wheels.for_twist(robot.board[DRIVE].twist))
-            if robot.board.sample(MEASURES) != heard:
-                self._hear(robot.board[MEASURES])
+            if drive := robot.board.sample(DRIVE):
+                self._sent.append(Sample(Wheels.for_twist(drive.value.twist), drive.stamp))
+            if (news := robot.board.sample(MEASURES)) and news != heard:
+                self._hear(*news)
+            self._mind_the_link()
         self._base.stop("the run is over")
 
     async def finish(self) -> None:
@@ -55,10 +57,21 @@ class Run:
     def _cycles_left(self) -> float:
         return math.inf if self._rules.cycles is None else self._rules.cycles - self.report.cycle
 
-    def _hear(self, report: Measures) -> None:
+    def _mind_the_link(self) -> None:
+        """A silent device is mission control's business. This is for one that lags, or repeats itself."""
+        config = self._robot.config
+        self._blind_ticks = self._blind_ticks + 1 if self._sent else 0
+        if self._blind_ticks * config.period > config.safety.sensor_wait + 2 * config.safety.sensor_timeout:
+            behind = len(self._sent) * config.period
+            raise MissionFailed(
+                f"the contest's reports are frozen or late: {behind:.2f} s behind the commands"
+            )
+
+    def _hear(self, report: Measures, stamp: float) -> None:
         if report.cycle == self.report.cycle and report.running and self.report.running:
             return  # A repeat is no news.
-        sent, self._sent = self._sent, []
+        sent = [each.value for each in self._sent if each.stamp < stamp] or [Wheels()]
+        self._sent = [each for each in self._sent if each.stamp >= stamp]
         if report.cycle < self.report.cycle:
             raise MissionFailed(f"the contest went back from cycle {self.report.cycle} to {report.cycle}")
         # A command stays in force through the cycles whose reports were lost.
@@ -80,8 +93,8 @@ class Run:
         found = f"{len(mouse.chart.targets)} of {self._rules.targets} targets"
         activity = f"{mouse.phase}: {mouse.cells} cells, {found}" if report.running else "waiting for Start"
         self._base.reason = activity
-        if len(self._sent) > _BLIND_TICKS:
-            self._base.stop("no report from the contest")
+        if self._sent:  # At top speed a wall is three cycles away.
+            self._base.stop("no fresh report from the contest")
         else:
             self._base.command(self._command.twist)
         self._signals.command(

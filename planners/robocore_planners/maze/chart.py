@@ -92,4 +92,9 @@ class Chart:
         window = self.window(margin)
         x, y = MIDDLE - window[0].start, MIDDLE - window[1].start
         targets = {number: (x + dx, y + dy) for number, (dx, dy) in sorted(self.targets.items())}
-        return Sheet(self.borders[window].copy(), (x, y), targets)
+        borders = self.borders[window].copy()
+        # A robot that is lost may feel a target where its chart knows of no cell.
+        within = {
+            n: (i, j) for n, (i, j) in targets.items() if 0 < i < len(borders) and 0 < j < len(borders.T)
+        }
+        return Sheet(borders, (x, y), within)

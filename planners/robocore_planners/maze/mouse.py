@@ -9,7 +9,7 @@ import numpy as np
 from robocore.geometry import Pose
 from robocore_planners.maze.chart import CENTRED, PASSED, REACH, UNKNOWN, WALL, Cell, Chart, cell_at
 from robocore_planners.maze.routes import beside_walls, best_goal, cycles_from, reach_out, unfinished
-from robocore_planners.maze.steering import STOP, TOP_SPEED, aim, chase, face
+from robocore_planners.maze.steering import STOP, TOP_SPEED, aim, chase, face, short_of_walls
 from robocore_planners.maze.tracker import Noise, Tracker, Wheels
 
 HOME = (0, 0)
@@ -20,6 +20,7 @@ _ADRIFT, _ANCHORED = 0.2, 0.1
 """Standard deviations of the position at which it makes for a wall, and goes on again."""
 _BLOCKED = 4.5
 """A reading ahead that forbids going on, whatever the chart says."""
+_ALL_BUT_TOUCHING = 7.0
 _BLOCKED_CYCLES, _BACKING_CYCLES, _BACKING_SPEED = 15, 4, 0.06
 _PATIENCE, _PATIENCE_A_CELL = 300, 40
 """Cycles of driving: in one cell; and, for each cell that is known, without finishing another."""
@@ -38,6 +39,8 @@ class Mouse:
         """How many are known to be reachable, and how many of those need no visit."""
         self._targets = targets
         self._ahead = [k for k, bearing in enumerate(bearings) if math.cos(bearing) > 0.8]
+        self._bearings = bearings
+        self._gaps: list[tuple[float, float]] = []
         self._ground: int | None = None
         self._felt_at: dict[int, float] = {}
         self._blocked = 0
@@ -70,12 +73,16 @@ class Mouse:
             self._give_up(f"the maze goes on for more than {REACH // 2} cells from the start")
             return
         self.tracker.sense(infrared, compass)
+        self._gaps = [
+            (way, 1 / each) for way, each in zip(self._bearings, infrared, strict=False) if each > 1
+        ]
         if (cell := cell_at(*self.tracker.pose.point)) != self._cell:
             self.chart.cross(self._cell, cell)
             self._cell, self._lingered = cell, 0
         self._feel(ground)
         self._blocked = self._blocked + 1 if any(infrared[k] > _BLOCKED for k in self._ahead) else 0
-        if (collision or self._blocked > _BLOCKED_CYCLES) and not self._backing:
+        nose_to_wall = any(infrared[k] > _ALL_BUT_TOUCHING for k in self._ahead)
+        if (collision or nose_to_wall or self._blocked > _BLOCKED_CYCLES) and not self._backing:
             self._backing = _BACKING_CYCLES
             self._backing_speed = _BACKING_SPEED * (1 if collision and sum(self.tracker.wheels) < 0 else -1)
             if cell in self._baulked:  # Once may be the pose, but twice is the chart.
@@ -83,6 +90,9 @@ class Mouse:
             self._baulked ^= {cell}
 
     def decide(self, cycles_left: float = math.inf) -> Wheels:
+        return short_of_walls(self._wish(cycles_left), self.tracker.wheels, self._gaps)
+
+    def _wish(self, cycles_left: float) -> Wheels:
         if self.phase in ("home", "lost"):
             return STOP
         self._lingered += 1
@@ -113,7 +123,7 @@ class Mouse:
         return max(_FELT_WITHIN - 1.5 * max(self.tracker.spreads), 0.2) if how_well == PASSED else 0.15
 
     def _give_up(self, why: str) -> Wheels:
-        self.phase, self.trouble = "lost", why
+        self.phase, self.trouble = "lost", f"it is lost, or its wheels do not obey: {why}"
         return STOP
 
     def _mind_drift(self) -> None:

@@ -5,6 +5,7 @@ lag drops out.
 """
 
 import math
+from collections.abc import Sequence
 
 from robocore.geometry import Point, Pose
 from robocore_planners.maze.chart import STEPS, Cell
@@ -12,6 +13,7 @@ from robocore_planners.maze.tracker import Wheels
 
 TOP_SPEED, STOP = 0.15, (0.0, 0.0)
 _LOOK_AHEAD = 1.15
+_CLEAR = 0.1
 _GAIN = 0.5
 """The share of an error that one command takes away. Much more would swing when commands come late."""
 
@@ -28,6 +30,19 @@ def face(pose: Pose, heading: float, speed: float = 0.0) -> Wheels:
     error = math.remainder(heading - pose.theta, math.tau)
     turn = min(max(_GAIN * error / 2, -TOP_SPEED), TOP_SPEED)
     speed = min(speed, TOP_SPEED - abs(turn))
+    return speed - turn, speed + turn
+
+
+def short_of_walls(wheels: Wheels, rolling: Wheels, gaps: Sequence[tuple[float, float]]) -> Wheels:
+    """The same turn, but no faster than lets it coast to a halt before each (bearing, distance) measured.
+
+    This needs no pose and no chart, so it holds when those are wrong.
+    """
+    speed, turn, coasting = sum(wheels) / 2, (wheels[1] - wheels[0]) / 2, sum(rolling) / 2
+    way = math.copysign(1.0, speed)
+    for bearing, gap in gaps:
+        if (towards := way * math.cos(bearing)) > 0:
+            speed = way * min(abs(speed), max(0.0, (gap - _CLEAR) / towards - way * coasting))
     return speed - turn, speed + turn
 
 

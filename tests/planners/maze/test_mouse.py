@@ -63,7 +63,7 @@ def test_a_false_border_is_overturned_and_does_not_drag_the_pose(beliefs):
 
 def test_stuck_at_a_wall_that_it_thinks_it_drove_through_it_looks_again():
     meddle = misled(20, {(7, 0): DRIVEN}, Errors())
-    assert set(faults(*drive(maze_of(4, 1, [(1, 1)]), 0, limit=1500, meddle=meddle))) <= {"collision"}
+    assert faults(*drive(maze_of(4, 1, [(1, 1)]), 0, limit=1500, meddle=meddle)) == []
 
 
 def test_it_maps_a_single_cell():
