@@ -30,7 +30,9 @@ from robocore.safety.gate import Channel, Gate
 from robocore.safety.guard import Guard
 from robocore.safety.limits import longest_braking
 from robocore.safety.sensors import SensorWatch
+from robocore.safety.stall import StallWatch
 from robocore.safety.surroundings import Surroundings
+from robocore.safety.watchdog import Watchdog
 from robocore.scopes import GRACE, Scope, current_scope
 from robocore.services import Service
 from robocore.ticks import Beat, LoopStats
@@ -52,10 +54,11 @@ class Controller:
         self.surroundings = Surroundings(self.config, self.board, self.trail)
         vital = [key.of(name) for key in (ODOMETRY, SCAN, BUMPER) for name in self.board.devices(key)]
         self.sensors = SensorWatch(assembly.required, self.trail, [*vital, *self.surroundings.keys])
-        guard = Guard(self.config, self.surroundings)
+        guard, stall = Guard(self.config, self.surroundings), StallWatch(self.config, self.trail)
         self.tunables, top = Tunables(), self.config.robot.limits.speed
         speed = self.tunables.declare("speed_limit", top, top / 20, top, "The top speed, in m/s.")
-        self.gate = Gate(self.config, self.board, {}, self.sensors, guard, speed, self._driver_failed)
+        self.gate = Gate(self.config, self.board, {}, self.sensors, guard, stall, speed, self._driver_failed)
+        self.watchdog = Watchdog(self.loop, self.gate, self.config.period, self.config.safety.block_limit)
         self.beat, self.stats, self.jobs = Beat(self.loop), LoopStats(self.config.rate_hz), Jobs(self.loop)
         self.observers: list[Callable[[float], None]] = [each.observe for each in assembly.services.values()]
         """Called at the end of every tick."""
@@ -93,6 +96,7 @@ class Controller:
             await asyncio.sleep(1.5 * self.config.period)
             if is_at_rest(self.trail.twist):
                 break
+        self.watchdog.close()
         await self._machinery.end()
         self.jobs.close()
         for driver in reversed(self._opened):
@@ -161,6 +165,7 @@ class Controller:
                 supervise(partial(behaviour, robot, **settings), robot, on_displaced, robot.fault)
             )
         if not self.ended.done():
+            self.watchdog.start()
             self.gate.arm()
             self.armed_at = self.loop.time()
             self._log.info("armed", robot=self.config.name, clock="real" if self.loop.real else "virtual")
@@ -187,6 +192,7 @@ class Controller:
             await loop.settled()  # Then whoever waits for the tick.
             feed.before_gate(tick)
             feed.finish(tick, self.gate.tick(loop.time()))
+            self.watchdog.feed()
             for listen in self.tick_listeners:
                 listen(tick)
             for observe in list(self.observers):
@@ -204,7 +210,7 @@ class Controller:
             self.epoch = tick.epoch
         for name, key, sample in tick.readings:
             try:
-                if self.sensors.admit(name, key, sample):
+                if self.sensors.admit(name, key, sample, self.loop.time()):
                     self.board.write(key.of(name), sample.value, by=name, stamp=sample.stamp)
                     if key.name == ODOMETRY.name and name == self._odometer:
                         self.trail.add(sample)

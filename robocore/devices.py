@@ -35,6 +35,8 @@ class Device:
         self.inbox: deque[tuple[Key[Any], Sample[Any]]] = deque(maxlen=_INBOX)
         self.board: Blackboard | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
+        self.clock_lag = 0.0
+        """Seconds by which a blocked loop's clock is behind, while the watchdog stops this device."""
         self.probing = False
         """True under `robocore check --probe`, where no motor may be enabled."""
 
@@ -46,7 +48,7 @@ class Device:
     def now(self) -> float:
         if not (self._loop and self._loop.is_running()):  # Asking each time would cost a system call.
             self._loop = asyncio.get_running_loop()
-        return self._loop.time()
+        return self._loop.time() + self.clock_lag
 
     def publish(self, key: Key[T], value: T, stamp: float | None = None) -> None:
         """Report a reading, measured at `stamp` or else now. Behaviours see it at the next control tick."""
@@ -112,7 +114,10 @@ class Actuator(Driver, Generic[T]):
         raise NotImplementedError
 
     def stop(self) -> None:
-        """Called at every other tick, and at once on an e-stop or a fault."""
+        """Called at every other tick, and at once on an e-stop or a fault.
+
+        While the loop is blocked it comes from another thread. So send the stop here, not from a task.
+        """
         raise NotImplementedError
 
 

@@ -16,8 +16,11 @@ def root_cause(error: BaseException) -> BaseException:
 
 
 def where_raised(error: BaseException, within: Path | None = None) -> Place:
+    return culprit_line(traceback.extract_tb(error.__traceback__), within)
+
+
+def culprit_line(frames: traceback.StackSummary, within: Path | None = None) -> Place:
     """The innermost line in the given file, or else in code other than the kernel's and Python's."""
-    frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if frame.filename == str(within)]
     outside = [frame for frame in frames if not frame.filename.startswith(_NOT_THE_CULPRIT)]
     if not frames:

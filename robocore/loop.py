@@ -14,9 +14,11 @@ import heapq
 import itertools
 import math
 import selectors
+import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import Context
 from typing import Any, NamedTuple, TypeVar
 
@@ -74,6 +76,9 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self._skips: list[tuple[int, int]] = []
         self.skips_to_repeat: deque[tuple[int, int]] = deque()
         """For a replay: the skips that the real clock made."""
+        self.running: asyncio.Handle | None = None
+        """The callback, or the step of a task, that has the loop at this moment."""
+        self._visitor: threading.Event | None = None
         super().__init__(self._sockets)
         self.set_task_factory(adopting_task_factory)
 
@@ -90,6 +95,20 @@ class ControlLoop(asyncio.SelectorEventLoop):
         self.pace(math.inf, real=True)
         limits = round(until * _NANOSECONDS), math.ceil(period * _NANOSECONDS)
         self._leash = _Leash(*limits, patience, time.monotonic())
+
+    @property
+    def keeps_wall_time(self) -> bool:
+        return self.real and self._speed != math.inf
+
+    @contextmanager
+    def kept_waiting(self) -> Iterator[None]:
+        """For another thread: the loop starts nothing new until the block ends."""
+        left = self._visitor = threading.Event()
+        try:
+            yield
+        finally:
+            self._visitor = None
+            left.set()
 
     def time(self) -> float:
         return self._now / _NANOSECONDS
@@ -173,7 +192,11 @@ class ControlLoop(asyncio.SelectorEventLoop):
             for _ in range(len(ready)):
                 handle = ready.popleft()
                 if not handle._cancelled:
+                    if visitor := self._visitor:
+                        visitor.wait()
+                    self.running = handle
                     handle._run()
+            self.running = None
         except (SystemExit, KeyboardInterrupt) as error:
             # asyncio lets these two out past the handler, which is what stops the motors.
             if self.get_exception_handler():

@@ -22,6 +22,10 @@ class OdometryTrail:
         self._samples.append(sample)
 
     @property
+    def newest(self) -> Sample[Odometry] | None:
+        return self._samples[-1] if self._samples else None
+
+    @property
     def twist(self) -> Twist:
         return self._samples[-1].value.twist if self._samples else STILL
 

@@ -62,6 +62,11 @@ class Robot:
         """Where the robot believes it is, in the `map` frame."""
         return self.board[POSE]
 
+    @property
+    def stalled_since(self) -> float | None:
+        """When the base was found not to move when driven, unless it has moved since."""
+        return self._controller.gate.stall.since
+
     def obstacles(self) -> Floats:
         """What the guard's sensors see or have just seen (n, 2), in the `base` frame as it stands now."""
         return self._controller.surroundings.points(self.now).copy()

@@ -78,11 +78,15 @@ def current_scope() -> Scope | None:
     return _current.get()
 
 
+def scope_in(context: Context) -> Scope | None:
+    return context.get(_current)
+
+
 def adopting_task_factory(
     loop: asyncio.AbstractEventLoop, coroutine: Any, *, context: Context | None = None, **options: Any
 ) -> asyncio.Task[Any]:
     """Makes even a bare `asyncio.create_task` a child of the scope that called it."""
     task: asyncio.Task[Any] = asyncio.Task(coroutine, loop=loop, context=context, **options)
-    if scope := (current_scope() if context is None else context.get(_current)):
+    if scope := (current_scope() if context is None else scope_in(context)):
         scope.adopt(task)
     return task

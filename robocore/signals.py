@@ -49,6 +49,8 @@ def handling(numbers: Iterable[int], handler: Callable[[int, FrameType | None], 
 @contextmanager
 def ending_on_signals(controller: "Controller") -> Iterator[None]:
     stopper = _Stopper(controller)
+    if threading.current_thread() is threading.main_thread():
+        controller.watchdog.give_up = stopper.stop
     with handling(STOP_SIGNALS, stopper.on_signal), handling([signal.SIGALRM], stopper.on_alarm):
         try:
             yield
@@ -67,8 +69,11 @@ class _Stopper:
         self._closed = False
 
     def on_signal(self, number: int, _: FrameType | None) -> None:
+        self.stop(stopped_by(number))
+
+    def stop(self, ending: Ending) -> None:
         if self._ending is None and not self._closed:
-            self._ending = stopped_by(number)
+            self._ending = ending
             self._loop.call_soon_threadsafe(self._answer, self._ending)
             signal.setitimer(signal.ITIMER_REAL, _ANSWER_WITHIN, _ANSWER_WITHIN)
 

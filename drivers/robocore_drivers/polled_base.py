@@ -11,10 +11,10 @@ from typing import ClassVar, NamedTuple, TypeVar
 from pydantic import Field
 
 from robocore import Device, DeviceError, Twist
-from robocore.devices import Base
 from robocore.geometry import STILL
 from robocore.messages import ODOMETRY
-from robocore_drivers.streaming import Line, PortSettings, StreamDriver
+from robocore_drivers.stream_base import StreamBase
+from robocore_drivers.streaming import Line, PortSettings
 from robocore_drivers.wheels import Differential, WheelOdometry, rolled, within
 
 M = TypeVar("M")
@@ -82,7 +82,7 @@ class CheckedOdometry:
         return self._apart(new, old) <= metres / self._train.metres_per_count + _COUNT_SLACK
 
 
-class PolledBase(StreamDriver[M], Base):
+class PolledBase(StreamBase[M]):
     """Write `speeds` and `poll`, and a `greet` that begins with `halt`."""
 
     settings: PolledSettings
@@ -107,16 +107,18 @@ class PolledBase(StreamDriver[M], Base):
         """Read the sensors with `ask`, and give the wheels' counters to `counted`."""
         raise NotImplementedError
 
-    def command(self, value: Twist) -> None:
-        if self.link:
-            if value == STILL and self._may_be_moving:
-                self.link.write(self.speeds(0, 0))  # Out of turn, and at every tick until it is acknowledged.
-            self._waiting = value, self.device.now
-            self._news.set()
+    def drive(self, link: Line[M], twist: Twist) -> None:
+        if twist == STILL and self._may_be_moving:
+            link.write(self.speeds(0, 0))  # Out of turn, and at every tick until it is acknowledged.
+        self._waiting = twist, self.device.now
+        self._news.set()
+
+    def stop_frame(self) -> bytes:
+        # The CR ends any half of a request that a broken link left, which would swallow this one.
+        return b"\r" + self.speeds(0, 0)
 
     def halt(self, link: Line[M]) -> None:
-        # The CR ends any half of a request that a broken link left, which would swallow this one.
-        link.write(b"\r" + self.speeds(0, 0))
+        link.write(self.stop_frame())
 
     async def part(self, link: Line[M]) -> None:
         self.halt(link)
@@ -129,14 +131,14 @@ class PolledBase(StreamDriver[M], Base):
             await self.poll(link)
             while self.device.now < due - 1e-6:
                 self._news.clear()
-                await self._drive(link)
+                await self._send_waiting(link)
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout_at(due):
                         await self._news.wait()
 
     async def ask(self, link: Line[M], request: bytes, kind: type[A]) -> A | None:
         """A command that is waiting goes first. None if the answer is lost."""
-        await self._drive(link)
+        await self._send_waiting(link)
         if not self._in_step:
             if await self.exchange(link, *self.marker) is None:
                 return None
@@ -161,7 +163,7 @@ class PolledBase(StreamDriver[M], Base):
             self.device.publish(ODOMETRY, self._odometry.wheels.update(counts, stamp), stamp)
             self.heard()
 
-    async def _drive(self, link: Line[M]) -> None:
+    async def _send_waiting(self, link: Line[M]) -> None:
         waiting, self._waiting = self._waiting, None
         if not waiting or self.device.now - waiting[1] > self.device.config.safety.command_timeout:
             return

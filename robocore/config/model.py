@@ -77,6 +77,11 @@ class Safety(Settings):
     """Seconds that a mission waits for a required sensor to return before it fails."""
     command_timeout: PositiveFloat = 0.25
     """Seconds after which a command that was not repeated expires."""
+    stall_time: PositiveFloat | None = 0.5
+    """Seconds, beyond `guard.latency`, for which the base may be driven while its odometry shows no movement.
+    `null` turns the check off, for a base without encoders."""
+    block_limit: PositiveFloat | None = 10.0
+    """Seconds after which code that blocks the loop is broken off and the run fails; `null` for never."""
     guard: GuardSettings = GuardSettings()
 
 

@@ -18,7 +18,7 @@ _PERIOD = 0.02
 _LAG = 0.4
 """Seconds that a command may take to show in the status."""
 _AT_REST, _LONGEST_STOP = 0.005, 3.0
-_GATE_STOPS = ("disarmed", "sensor", "expired", "invalid", "bumper", "obstacle")
+_GATE_STOPS = ("disarmed", "sensor", "expired", "invalid", "stalled", "bumper", "obstacle")
 
 
 class ControlLost(RobocoreError):

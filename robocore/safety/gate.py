@@ -1,6 +1,7 @@
 """The safety gate: the only caller of an actuator's driver."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,8 +17,12 @@ from robocore.messages import BUMPER
 from robocore.safety.guard import Guard
 from robocore.safety.limits import ramped, within_speed
 from robocore.safety.sensors import SensorWatch, is_valid
+from robocore.safety.stall import STALLED, StallWatch
 from robocore.safety.state import DRIVE, DriveState, Stop
 from robocore.tunables import Tunable
+
+BLOCKED_AFTER = 0.25
+"""Seconds for which the loop may be held before the motors are stopped."""
 
 _QUIET = ("disarmed", "estop", "idle", "commanded")
 _REPEAT_WARNING_AFTER = 2.0
@@ -40,16 +45,17 @@ class Gate:
         channels: dict[str, Channel],
         sensors: SensorWatch,
         guard: Guard,
+        stall: StallWatch,
         speed: Tunable,
         on_driver_error: Callable[[str, Exception], None],
     ) -> None:
-        self.channels = channels
+        self.channels, self.stall = channels, stall
         self._config, self._board, self._sensors, self._guard = config, board, sensors, guard
         self._speed, self._on_driver_error = speed, on_driver_error
         self._bumpers = [BUMPER.of(device) for device in board.devices(BUMPER)]
         self._disarmed: Stop | None = Stop("disarmed", "not armed yet")
         self._estop: Stop | None = None
-        self._twist = STILL
+        self._twist, self._ticked = STILL, math.inf
         self._warned: dict[str, float] = {}
         self._log = structlog.get_logger()
 
@@ -91,9 +97,11 @@ class Gate:
         sent = {}
         stale = self._sensors.stale(now)
         blind = Stop("sensor", self._sensors.describe(stale, now)) if stale else None
+        blocked = self._blocked(now)
+        self.stall.update(now)
         for actuator, channel in self.channels.items():
             claim = channel.arbiter.holder
-            stop = self._disarmed or self._estop or blind or self._objection(channel, claim, now)
+            stop = self._disarmed or self._estop or blocked or blind or self._objection(channel, claim, now)
             value = claim.command.value if claim and claim.command else None
             if claim and value is not None and not stop and isinstance(channel.driver, Base):
                 value, stop = self._drive(value, claim, now)
@@ -102,6 +110,13 @@ class Gate:
             self._report(channel, before, now)
             sent[actuator] = None if stop else value
         return sent
+
+    def _blocked(self, now: float) -> Stop | None:
+        """The watchdog has stopped the motors meanwhile, so they start again from rest."""
+        gap, self._ticked = now - self._ticked, now
+        if gap < max(BLOCKED_AFTER, 1.5 * self._config.period):
+            return None
+        return Stop("blocked", f"the control loop stood still for {gap:.2f} s")
 
     def _objection(self, channel: Channel, claim: Claim[Any] | None, now: float) -> Stop | None:
         if claim is None:
@@ -122,18 +137,23 @@ class Gate:
         return None
 
     def _drive(self, wanted: Twist, claim: Claim[Any], now: float) -> tuple[Twist, Stop | None]:
-        limits = self._config.robot.limits
+        limits, wanted = self._config.robot.limits, self.stall.tempered(wanted)
         twist = ramped(
             self._twist, within_speed(wanted, limits, self._speed.value), limits, self._config.period
         )
         if twist == STILL:
             return STILL, Stop("commanded", f"{claim.claimant.name}: {claim.reason}")
+        if self.stall.holds(wanted, claim, now):
+            return STILL, Stop("stalled", STALLED)
         for key in self._bumpers:
             bumper = self._board.get(key)
             if bumper and ((bumper.front and twist.vx >= 0) or (bumper.rear and twist.vx <= 0)):
                 return STILL, Stop("bumper", f"the {'front' if bumper.front else 'rear'} bumper is pressed")
         twist, obstacle = self._guard.check(twist, now)
-        return twist, Stop("obstacle", obstacle) if obstacle else None
+        if obstacle:
+            return twist, Stop("obstacle", obstacle)
+        self.stall.drove(twist, claim, now)
+        return twist, None
 
     def _halt_now(self, stop: Stop) -> None:
         for channel in self.channels.values():

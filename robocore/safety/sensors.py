@@ -9,27 +9,29 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-from robocore.geometry import Floats, Pose
 from robocore.keys import Key, Sample
-from robocore.messages import HEALTH, Ranges, Scan
+from robocore.messages import HEALTH, Ranges
 from robocore.odometry import OdometryTrail
+from robocore.safety.repeats import RepeatWatch
 
-_FROZEN_AFTER_M, _FROZEN_AFTER_RAD = 0.05, 0.05
+_MENDED_AFTER = 1.5
+"""Seconds for which a device must be well before its outage counts as over."""
 
 
 @dataclass
 class _Health:
     heard: float = -math.inf
+    """When its last believable reading was measured."""
+    arrived: float = -math.inf
+    """When any last came in."""
     trouble: str = ""
-    ranges: Floats | None = None
-    ranges_from: Pose | None = None
 
 
 class SensorWatch:
     def __init__(self, timeouts: dict[str, float], trail: OdometryTrail, vital: list[Key[Any]]) -> None:
         self.timeouts = timeouts
         """Of the required devices, in seconds."""
-        self._trail = trail
+        self._repeats: defaultdict[tuple[str, str], RepeatWatch] = defaultdict(lambda: RepeatWatch(trail))
         # A device's `vital` keys are watched one by one: its battery readings do not vouch for its scans.
         self._vital: dict[str, dict[str, _Health]] = {}
         for key in vital:
@@ -37,17 +39,20 @@ class SensorWatch:
             self._vital.setdefault(device, {})[name] = _Health()
         self._other: defaultdict[str, _Health] = defaultdict(_Health)
         self._details: dict[str, str] = {}
+        self._outages: dict[str, tuple[float, float]] = {}
+        """When each device was first and last found stale, with no long pause between."""
 
-    def admit(self, device: str, key: Key[Any], sample: Sample[Any]) -> bool:
-        """Note a reading, and say whether it may be believed."""
+    def admit(self, device: str, key: Key[Any], sample: Sample[Any], now: float = -math.inf) -> bool:
+        """Note a reading that has arrived `now`, and say whether it may be believed."""
         if key.name == HEALTH.name and key == HEALTH:
             self._details[device] = sample.value.detail
             return True
         health = self._vital.get(device, {}).get(key.name) or self._other[device]
+        health.arrived = now
         if not is_valid(sample.value) or not math.isfinite(sample.stamp):
             health.trouble = "has given no valid reading"
-        elif isinstance(sample.value, Scan) and self._frozen(health, sample):
-            health.trouble = "has repeated one scan, though the robot moved,"
+        elif frozen := self._repeats[device, key.name].complaint(sample):
+            health.trouble = frozen
         else:
             health.heard, health.trouble = sample.stamp, ""
         return not health.trouble
@@ -57,19 +62,29 @@ class SensorWatch:
         return now - self._worst(device).heard
 
     def describe(self, device: str, now: float) -> str:
-        silence = self.silence(device, now)
-        trouble = self._worst(device).trouble or "has been silent"
-        since = f"for {silence:.2f} s" if silence < math.inf else "since the start"
-        return f"{device} {trouble} {since}" + (
-            f": {detail}" if (detail := self._details.get(device)) else ""
-        )
+        health, detail = self._worst(device), self._details.get(device)
+        silence, quiet = now - health.heard, now - health.arrived
+        if health.trouble and quiet < self.timeouts.get(device, math.inf):
+            trouble = f"{health.trouble} {_for(silence)}"
+        elif not health.trouble and quiet < 0.4 * silence:
+            trouble = f"gives its readings {silence - quiet:.2f} s late"
+        else:
+            trouble = f"has been silent {_for(quiet if health.trouble else silence)}"
+        return f"{device} {trouble}" + (f": {detail}" if detail else "")
 
     def stale(self, now: float) -> str | None:
-        """The first required device that has been silent for too long."""
+        """The first required device that has been silent for too long. The gate asks at every tick."""
+        first = None
         for device, timeout in self.timeouts.items():
             if now - self._worst(device).heard >= timeout - 1e-9:
-                return device
-        return None
+                first, (began, seen) = first or device, self._outages.get(device, (now, now))
+                self._outages[device] = began if now - seen < _MENDED_AFTER else now, now
+        return first
+
+    def outage(self, device: str, now: float) -> float:
+        """Seconds for which a required device has kept stopping the robot, by being silent or ever late."""
+        began, seen = self._outages.get(device, (now, now))
+        return seen - began if now - seen < _MENDED_AFTER else 0.0
 
     def _worst(self, device: str) -> _Health:
         if device not in self._vital:
@@ -81,14 +96,9 @@ class SensorWatch:
         assert worst
         return worst
 
-    def _frozen(self, health: _Health, sample: Sample[Scan]) -> bool:
-        ranges, here = sample.value.ranges, self._trail.at(sample.stamp)
-        if health.ranges is None or health.ranges_from is None or ranges.tobytes() != health.ranges.tobytes():
-            health.ranges, health.ranges_from = ranges, here
-            return False
-        moved = health.ranges_from.relative(here)
-        far = math.hypot(moved.x, moved.y) > _FROZEN_AFTER_M or abs(moved.theta) > _FROZEN_AFTER_RAD
-        return far and bool(np.isfinite(ranges).any())  # In open space every scan is the same.
+
+def _for(seconds: float) -> str:
+    return f"for {seconds:.2f} s" if seconds < math.inf else "since the start"
 
 
 def is_valid(value: Any) -> bool:

@@ -6,7 +6,17 @@ from robocore.geometry import Twist
 from robocore.keys import Key
 
 StopKind = Literal[
-    "disarmed", "estop", "sensor", "idle", "expired", "invalid", "bumper", "obstacle", "commanded"
+    "disarmed",
+    "estop",
+    "blocked",
+    "sensor",
+    "idle",
+    "commanded",
+    "expired",
+    "invalid",
+    "stalled",
+    "bumper",
+    "obstacle",
 ]
 
 
@@ -29,7 +39,7 @@ class DriveState(NamedTuple):
     @property
     def halted(self) -> bool:
         """True while nothing may move, whoever asks."""
-        return self.stop is not None and self.stop.kind in ("disarmed", "estop", "sensor")
+        return self.stop is not None and self.stop.kind in ("disarmed", "estop", "blocked", "sensor")
 
 
 DRIVE = Key("drive", DriveState)

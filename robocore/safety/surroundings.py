@@ -9,8 +9,9 @@ from robocore.blackboard import Blackboard
 from robocore.config import Config
 from robocore.geometry import Floats, Pose, Twist
 from robocore.keys import Key, Sample
-from robocore.messages import SCAN, SONAR, Ranges, Scan
+from robocore.messages import SCAN, SONAR, Ranges, Scan, Sonar
 from robocore.odometry import OdometryTrail
+from robocore.safety.echoes import EchoWatch
 from robocore.safety.sweep import UNWATCHED, sight, unseen
 from robocore.safety.walkers import MotionDetector
 
@@ -30,9 +31,11 @@ def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]
 class _View:
     """One sensor's latest reading, and what has lately passed out of its sight. All in the `odom` frame."""
 
-    def __init__(self, motion: MotionDetector | None) -> None:
+    def __init__(self, watch: float | None) -> None:
+        """`watch` is how far to look for things that move, if at all."""
         self.sample: Sample[Ranges] | None = None
-        self.motion, self.moving = motion, _NOTHING
+        self.motion, self.echoes = (MotionDetector(watch), EchoWatch(watch)) if watch else (None, None)
+        self.moving = _NOTHING
         self.points = _NOTHING
         self.stamps = _NEVER
         """When each point was seen. Only a laser with a blind side keeps them."""
@@ -52,6 +55,8 @@ class _View:
                 seen_at = np.where(reading.ranges[reading.ranges < np.inf] == -np.inf, -np.inf, sample.stamp)
                 points = np.concatenate([points, self.points[kept]])
                 stamps = np.concatenate([seen_at, self.stamps[kept]])
+        elif self.echoes and isinstance(reading, Sonar):
+            self.moving = self.echoes.moving(Sample(reading, sample.stamp), pose)
         self.sample, self.points, self.stamps = sample, points, stamps
 
 
@@ -62,8 +67,7 @@ class Surroundings:
         # Whoever is further off cannot meet the robot before it has stopped.
         watch = size + (guard.walking_speed + limits.speed) * (limits.speed / limits.acceleration + 0.5)
         self._views = {
-            key: _View(MotionDetector(watch) if guard.walking_speed else None)
-            for key in range_keys(board, guard.sensors)
+            key: _View(watch if guard.walking_speed else None) for key in range_keys(board, guard.sensors)
         }
         self._reach, self._memory = size + 1.0, guard.memory
         self._cached: tuple[float, Floats] = (math.nan, _NOTHING)

@@ -74,6 +74,10 @@ class DeviceFaults:
         """The value of each kind that holds now; 0 for a kind that takes none. The latest of a kind wins."""
         self._faults: list[Fault] = []
 
+    @property
+    def mute(self) -> bool:
+        return "silent" in self.active or "unplugged" in self.active
+
     def begin(self, fault: Fault) -> None:
         self._keep([] if fault.kind == "ok" else [*self._faults, fault])
 
@@ -102,6 +106,10 @@ class FaultPlan:
     def register(self, device: str, kinds: Mapping[str, FaultKind]) -> DeviceFaults:
         self._devices[device] = DeviceFaults(kinds)
         return self._devices[device]
+
+    def kinds(self) -> dict[str, list[str]]:
+        """The faults that each device can have."""
+        return {device: list(faults.kinds) for device, faults in self._devices.items()}
 
     def check(self, fault: Fault, devices: Collection[str]) -> None:
         """Raises `BadFault` unless one of the robot's `devices` can have this fault."""

@@ -9,8 +9,10 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from robocore.config import Settings
 from robocore.geometry import ORIGIN, STILL, Twist
-from robocore_sim.faults import INSTANT, DeviceFaults
+from robocore_sim.faults import INSTANT, DeviceFaults, FaultKind
 from robocore_sim.simulation import Simulation
+
+MOTOR_FAULTS = {"stalled": FaultKind(), "unplugged": FaultKind(), "slip": FaultKind((0, 1))}
 
 _SLIP_PERIOD = 0.2
 """Seconds for which the wheels keep one grip."""
@@ -61,6 +63,8 @@ class Motors:
         self._grip, self._turn_grip, self._grip_until = 1.0, 1.0, 0.0
 
     def send(self, twist: Twist, now: float) -> None:
+        if "unplugged" in self._faults.active:
+            return
         speed, limits = twist.speed, self._settings
         if not math.isfinite(speed + twist.omega):
             twist = STILL

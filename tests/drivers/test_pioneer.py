@@ -128,6 +128,7 @@ async def test_only_commands_feed_the_watchdog_and_zero_comes_first_after_a_gap(
             "base"
         ]
         await driver.open()
+        driver.link.deadman.close()  # As if the host had died.
         serving = asyncio.create_task(driver.run())
         await until(lambda: driver.command(Twist(0.1, 0, -0.2)) or wheels(bench).vx > 0.09)
         await until(lambda: wheels(bench) == STILL)

@@ -58,7 +58,10 @@ async def test_drive_for_covers_speed_times_time_whenever_it_starts(wait):
 
 @pytest.mark.parametrize(
     ("world", "why"),
-    [({"shapes": [wall(1)]}, "obstacle ahead"), ({"set": {"sim.faults": ["base:stalled"]}}, "no progress")],
+    [
+        ({"shapes": [wall(1)]}, "obstacle ahead"),
+        ({"set": {"sim.faults": ["base:stalled"]}}, "the base does not"),
+    ],
 )
 async def test_a_blocked_move_gives_up_and_says_why(world, why):
     act, results = doing(lambda base: base.move(2, 0.5))

@@ -55,7 +55,11 @@ async def test_a_command_given_before_the_reset_is_void():
 @pytest.mark.parametrize("device", ["lidar", "base"])
 @pytest.mark.parametrize(
     ("fault", "trouble"),
-    [("silent", "has been silent"), ("nan", "has given no valid reading"), ("late=0.6", "has been silent")],
+    [
+        ("silent", "has been silent"),
+        ("nan", "has given no valid reading"),
+        ("late=0.6", "gives its readings 0.60 s late"),
+    ],
 )
 async def test_a_dead_sensor_stops_everything_after_half_a_second_until_it_returns(device, fault, trouble):
     async with rig(CRUISE, DRILL, shapes=ROOM) as sim:

@@ -62,6 +62,14 @@ def test_a_signal_stops_the_motors_before_any_clean_up(number):
     assert (finished.status, finished.json["steps"][0]["outcome"]) == (1, "aborted")
 
 
+def test_a_loop_that_stays_blocked_ends_the_run_and_says_who_blocked_it():
+    finished = robocore_process(*RUN, "--do", "GO('block')", "--set", "safety.block_limit=0.2")
+    assert (finished.status, finished.json["outcome"]) == (1, "failed")
+    assert finished.json["reason"].startswith("mission GO blocked the loop for 0.2 s (at ")
+    assert "spy_robot.py:" in finished.json["reason"]
+    assert_stopped_before("unblocked")
+
+
 def test_one_signal_is_enough_when_a_blocking_call_holds_the_loop():
     finished = interrupted(signal.SIGTERM, "blocked", "--do", "GO('block')")
     assert_stopped_before("unblocked")

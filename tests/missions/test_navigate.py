@@ -171,9 +171,14 @@ async def test_fails_with_a_reason_when_it_finds_the_way_shut(simulate, shapes, 
     assert sim.truth.collisions == 0
 
 
-@pytest.mark.parametrize("fault", ["base:stalled", "base:slip=1"])
-async def test_notices_that_it_is_stuck(simulate, fault):
-    sim = await simulate(shapes=[ROOM], set={"sim.faults": [f"{fault}@2"]})
+async def test_notices_that_its_wheels_have_stalled(simulate):
+    sim = await simulate(shapes=[ROOM], set={"sim.faults": ["base:stalled@2"]})
+    ending = await sim.do("NAVIGATE(6, 0)", timeout=20)
+    assert ending.outcome == "failed" and "motors have stalled" in ending.reason
+
+
+async def test_notices_that_it_is_stuck(simulate):
+    sim = await simulate(shapes=[ROOM], set={"sim.faults": ["base:slip=1@2"]})
     ending = await sim.do("NAVIGATE(6, 0)", timeout=200)
     assert ending.outcome == "failed"
     assert ending.reason.startswith("stuck at (")

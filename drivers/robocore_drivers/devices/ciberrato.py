@@ -118,6 +118,13 @@ class Ciberrato(Base):
         self._wheels = Wheels.for_twist(value)
         self._send_soon()
 
+    def stop(self) -> None:
+        moving, self._wheels = self._wheels != Wheels(), Wheels()
+        if moving and self._published:
+            self._send()  # At once, since the loop may be blocked.
+        else:
+            self._send_soon()
+
     def signal(self, value: Signals) -> None:
         """The end LED stays lit, so that it is repeated until it arrives."""
         self._signals = value._replace(end=value.end or self._signals.end)

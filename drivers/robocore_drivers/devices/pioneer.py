@@ -8,13 +8,13 @@ from typing import Self, TypeVar
 from pydantic import PositiveFloat, PositiveInt, model_validator
 
 from robocore import BATTERY, BUMPER, ODOMETRY, SCAN, SONAR, BadSetting, Battery, Device, DeviceError, Twist
-from robocore.devices import Base
 from robocore.geometry import STILL
 from robocore.safety.sensors import is_valid
 from robocore_drivers.codecs import arcos
 from robocore_drivers.codecs.arcos import Command, Message, Status, encode
 from robocore_drivers.codecs.pioneer_models import MODELS, Model, Reckoning, Ring
-from robocore_drivers.streaming import Line, PortSettings, StreamDriver
+from robocore_drivers.stream_base import StreamBase
+from robocore_drivers.streaming import Line, PortSettings
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ class PioneerSettings(PortSettings):
         return self
 
 
-class Pioneer(StreamDriver[Message], Base):
+class Pioneer(StreamBase[Message]):
     """A Pioneer 3-AT or 3-DX over ARCOS: wheels, sonars, bumpers and battery."""
 
     settings: PioneerSettings
@@ -73,12 +73,14 @@ class Pioneer(StreamDriver[Message], Base):
     def decoder(self) -> arcos.ArcosDecoder:
         return arcos.ArcosDecoder()
 
-    def command(self, value: Twist) -> None:
-        if self.link:
-            # Any packet wakes the last speeds from the watchdog's sleep, and only STOP clears both at once.
-            fit = self.device.now - self._sent_at < _GAP and not self._halted
-            self.link.write(arcos.encode_twist(value) if fit else encode(Command.STOP))
-            self._sent_at = self.device.now
+    def stop_frame(self) -> bytes:
+        return encode(Command.STOP)
+
+    def drive(self, link: Line[Message], twist: Twist) -> None:
+        # Any packet wakes the last speeds from the watchdog's sleep, and only STOP clears both at once.
+        fit = self.device.now - self._sent_at < _GAP and not self._halted
+        link.write(arcos.encode_twist(twist) if fit else self.stop_frame())
+        self._sent_at = self.device.now
 
     async def greet(self, link: Line[Message]) -> str:
         robot = await self._synchronise(link)

@@ -55,6 +55,9 @@ class SerialStream(Stream):
         await asyncio.sleep(0)
         await asyncio.shield(asyncio.to_thread(self._port.shut))
 
+    def fileno(self) -> int:
+        return self._port.fileno()
+
     def _send(self, data: bytes) -> bool:
         if self._port.out_waiting > max(256, _MAX_BACKLOG * self._port.baudrate / 10):
             return False

@@ -50,6 +50,9 @@ class Stream(asyncio.Protocol):
         """What was written gets a moment to leave."""
         raise NotImplementedError
 
+    def fileno(self) -> int:
+        raise NotImplementedError
+
     def _send(self, data: bytes) -> bool:
         raise NotImplementedError
 

@@ -21,6 +21,9 @@ class TcpStream(Stream):
         self.transport.close()
         await asyncio.sleep(0)
 
+    def fileno(self) -> int:
+        return int(self.transport.get_extra_info("socket").fileno())
+
     def _send(self, data: bytes) -> bool:
         self.transport.write(data)
         return not self.transport.get_write_buffer_size()

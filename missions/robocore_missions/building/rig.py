@@ -181,6 +181,6 @@ class Rig:
         hindrance = ""
         for _ in range(round(_PATIENCE * self._robot.config.rate_hz)):
             yield
-            if (stop := self._robot.board[DRIVE].stop) and stop.kind in ("obstacle", "bumper"):
+            if (stop := self._robot.board[DRIVE].stop) and stop.kind in ("obstacle", "bumper", "stalled"):
                 hindrance = f": {stop.reason}"
         raise MissionFailed(complaint + hindrance)

@@ -6,9 +6,9 @@ from typing import Annotated, Any, NoReturn, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from robocore import BATTERY, CLIMATE, BadSetting, MissionAborted, MissionFailed, Robot, Settings
+from robocore import BATTERY, CLIMATE, DRIVE, BadSetting, MissionAborted, MissionFailed, Robot, Settings
 from robocore.messages.mapping import LOCALISATION
-from robocore.scopes import Scope
+from robocore.scopes import Scope, current_scope
 
 T = TypeVar("T")
 
@@ -51,14 +51,23 @@ def vital_trouble(robot: Robot, limits: Vitals) -> MissionAborted | None:
 
 
 def resource_trouble(robot: Robot, device: str) -> MissionFailed | None:
-    """A device is gone once it has stayed silent for `safety.sensor_wait` beyond its time-out."""
+    """A device is gone once it has stayed silent, or late, for `safety.sensor_wait` beyond its time-out."""
     safety, sensors, now = robot.config.safety, robot.sensors, robot.now
     silence = min(sensors.silence(device, now), now)
-    if silence <= sensors.timeouts.get(device, safety.sensor_timeout) + safety.sensor_wait:
+    overdue = silence - sensors.timeouts.get(device, safety.sensor_timeout)
+    if max(overdue, sensors.outage(device, now)) <= safety.sensor_wait:
         return None
     return MissionFailed(
         f"a needed device is gone: {sensors.describe(device, now)}", by="resource", passing=True
     )
+
+
+def drive_trouble(robot: Robot) -> MissionFailed | None:
+    """The gate has tried a stalled base again for `safety.sensor_wait`, and something still drives it."""
+    if robot.stalled_since is None or robot.now - robot.stalled_since <= robot.config.safety.sensor_wait:
+        return None
+    stop = robot.board[DRIVE].stop
+    return MissionFailed(stop.reason, by="drive") if stop and stop.kind == "stalled" else None
 
 
 def pose_trouble(robot: Robot) -> MissionFailed | None:
@@ -70,7 +79,7 @@ def pose_trouble(robot: Robot) -> MissionFailed | None:
 
 async def watched(work: Coroutine[Any, Any, T], *watchers: Coroutine[Any, Any, NoReturn]) -> T:
     """Run `work` beside a mission's own reactive processes. One that raises ends it and all it started."""
-    scope = Scope("watched work")
+    scope = Scope(outer.name if (outer := current_scope()) else "watched work")
     # Watchers first, so that one whose condition already holds acts before the work has moved anything.
     tasks = [*map(scope.start, watchers), scope.start(work)]
     try:

@@ -23,7 +23,13 @@ from robocore.services import Host
 from robocore_missions.control.conflicts import check_conflicts
 from robocore_missions.control.execution import Execution, outcome_of
 from robocore_missions.control.expansion import expand
-from robocore_missions.control.reactive import Vitals, pose_trouble, resource_trouble, vital_trouble
+from robocore_missions.control.reactive import (
+    Vitals,
+    drive_trouble,
+    pose_trouble,
+    resource_trouble,
+    vital_trouble,
+)
 from robocore_missions.control.tree import Step
 
 MISSION_LAYER = "mission"
@@ -158,7 +164,7 @@ class MissionControl(Executive):
             for device, steps in users.items():
                 if gone := resource_trouble(robot, device):
                     _end_users(execution, steps, gone)
-            if lost := pose_trouble(robot):
+            if lost := drive_trouble(robot) or pose_trouble(robot):
                 for step in execution.plan.walk():
                     needs = step.mission.needs if step.mission and step.state == "running" else ()
                     if POSE in needs or "base" in needs:

@@ -96,7 +96,7 @@ class Trip:
             await base.tick()
 
             drive = robot.board[DRIVE]
-            if drive.stop and (twist is None or drive.stop.kind in ("obstacle", "bumper")):
+            if drive.stop and (twist is None or drive.stop.kind in ("obstacle", "bumper", "stalled")):
                 hindrance = drive.stop.reason if twist else base.reason
             waited += 0.0 if drive.halted else config.period
             if pose.distance(anchor) > _PROGRESS or waited > allowed:

@@ -10,8 +10,7 @@ from robocore.geometry import ORIGIN, Pose, Twist
 from robocore.messages import Odometry
 from robocore_sim.carrier import CARRIED_FAULT, Carrier
 from robocore_sim.drivers.sensor import NAN_FAULT, Rate, SensorSettings, SimSensor
-from robocore_sim.faults import FaultKind
-from robocore_sim.motors import Motors, MotorSettings
+from robocore_sim.motors import MOTOR_FAULTS, Motors, MotorSettings
 
 _NOT_A_NUMBER = Odometry(Pose(math.nan, math.nan, math.nan), Twist(math.nan, math.nan, math.nan))
 
@@ -33,7 +32,7 @@ class SimDifferential(SimSensor[Odometry], Base):
     """A simulated base that drives forward and turns."""
 
     settings: BaseSettings
-    own_faults = NAN_FAULT | {"stalled": FaultKind(), "slip": FaultKind((0, 1))} | CARRIED_FAULT
+    own_faults = NAN_FAULT | MOTOR_FAULTS | CARRIED_FAULT
     motors_kind = Motors
 
     def __init__(self, settings: BaseSettings, device: Device) -> None:

@@ -48,7 +48,7 @@ class SimBattery(SimSensor[Battery]):
 
     def __init__(self, settings: BatterySettings, device: Device) -> None:
         super().__init__(settings, device)
-        self._level, self._paid_for = settings.level, 0.0
+        self.level, self._paid_for = settings.level, 0.0
         self.simulation.parts.append(self)
 
     def update(self, now: float) -> float:
@@ -56,8 +56,8 @@ class SimBattery(SimSensor[Battery]):
         self._spend(settings.drive_draw * (driven - self._paid_for))
         self._paid_for = driven
         if (level := self.faults.take("level")) is not None:
-            self._level = level
-        self.simulation.powered = self._level > 0
+            self.level = level
+        self.simulation.powered = self.level > 0
         return math.inf
 
     def step(self, now: float, seconds: float) -> None:
@@ -67,7 +67,7 @@ class SimBattery(SimSensor[Battery]):
     def measure(self) -> Battery:
         self.update(self.simulation.time)
         settings = self.settings
-        level = min(1.0, max(0.0, self._level + settings.noise * self.random.standard_normal()))
+        level = min(1.0, max(0.0, self.level + settings.noise * self.random.standard_normal()))
         volts = settings.volts_empty + level * (settings.volts_full - settings.volts_empty)
         return Battery(level, volts, self._charging())
 
@@ -76,5 +76,5 @@ class SimBattery(SimSensor[Battery]):
         return rail is not None and rail.docked and self.settings.charge_power > 0
 
     def _spend(self, joules: float) -> None:
-        level = self._level - joules / (3600 * self.settings.capacity)
-        self._level = 0.0 if level < 0 else 1.0 if level > 1 else level
+        level = self.level - joules / (3600 * self.settings.capacity)
+        self.level = 0.0 if level < 0 else 1.0 if level > 1 else level

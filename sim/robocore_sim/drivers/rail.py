@@ -11,7 +11,7 @@ from robocore.messages import ODOMETRY, Odometry
 from robocore.messages.rail import MOTOR_CURRENT, WHEEL_RATIOS, WheelRatios, ratios_to_apply
 from robocore_sim.drivers.sensor import SensorSettings, SimSensor
 from robocore_sim.faults import FaultKind
-from robocore_sim.motors import Motors, MotorSettings
+from robocore_sim.motors import MOTOR_FAULTS, Motors, MotorSettings
 
 # Amperes.
 _ROLLING, _PER_SPEED, _PER_ACCELERATION, _PER_SCRUB, _STALL = 1.0, 1.0, 4.0, 30.0, 14.0
@@ -47,7 +47,7 @@ class SimRail(SimSensor[Odometry], Base):
 
     settings: RailDriveSettings
     publishes = (ODOMETRY, MOTOR_CURRENT)
-    own_faults = {"stalled": FaultKind(), "slip": FaultKind((0, 1)), "current": FaultKind((0, 1000))}  # noqa: RUF012
+    own_faults = MOTOR_FAULTS | {"current": FaultKind((0, 1000))}
 
     def __init__(self, settings: RailDriveSettings, device: Device) -> None:
         super().__init__(settings, device)
@@ -97,7 +97,7 @@ class SimRail(SimSensor[Odometry], Base):
                 0, self.settings.noise * math.sqrt(abs(moved))
             )
         amperes = abs(self._current + self.random.normal(0, _CURRENT_NOISE)) + faults.get("current", 0.0)
-        if "silent" not in faults:
+        if not self.faults.mute:
             self.device.publish(MOTOR_CURRENT, amperes)
         return Odometry(Pose(self._odometer), Twist(scale * motors.twist.vx))
 

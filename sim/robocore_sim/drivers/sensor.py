@@ -62,7 +62,7 @@ class SimSensor(Driver, Generic[T]):
             fresh, faults = self.measure(), self.faults.active
             if "crash" in faults:
                 raise DeviceError(f"{self.device.name} crashed (an injected fault)")
-            if "silent" in faults:
+            if self.faults.mute:
                 continue
             if value is None or "frozen" not in faults:
                 value = fresh

@@ -16,7 +16,7 @@ from tests.missions.rail.rig import CAR, at, car, moves, off_by, straight
         ("climate:humidity=0.99", "aborted", "humidity", "above 95%"),
         ("base:silent", "failed", "resource", "a needed device is gone: base"),
         ("base:stalled", "failed", "drive", "the drive does not move"),
-        ("base:frozen", "failed", "drive", "the drive does not move"),
+        ("base:frozen", "failed", "resource", "base has repeated one reading"),
         ("base:current=9", "aborted", "drive", "stays high at rest"),
         ("battery:level=0.11", "aborted", "energy", "too little energy"),
     ],

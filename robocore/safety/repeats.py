@@ -1,0 +1,58 @@
+"""Frozen sensors: a reading that stays the same, bit for bit, although by now it must have changed."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from robocore.geometry import Pose
+from robocore.keys import Sample
+from robocore.messages import Odometry, Ranges, Scan
+from robocore.odometry import OdometryTrail
+
+_FAR, _FAR_ROUND = 0.05, 0.05
+"""Metres and radians that no laser or encoder overlooks."""
+_COARSELY_FAR, _COARSELY_FAR_ROUND = 0.1, 0.5
+"""The same for a sonar, whose cones are wide."""
+
+
+class RepeatWatch:
+    """For one key of one device."""
+
+    def __init__(self, trail: OdometryTrail) -> None:
+        self._trail = trail
+        self._content: object = None
+        self._first, self._first_at = 0.0, Pose(0.0, 0.0, 0.0)
+
+    def complaint(self, sample: Sample[Any]) -> str:
+        """What is wrong with this reading, if it is frozen."""
+        value, stamp = sample
+        if not isinstance(value, (Ranges, Odometry, Pose)):
+            return ""
+        content = value.ranges.tobytes() if isinstance(value, Ranges) else value
+        if content != self._content:
+            self._content, self._first = content, stamp
+            if not isinstance(value, Odometry):
+                self._first_at = self._trail.at(stamp)
+            return ""
+        if isinstance(value, Odometry):
+            seconds = stamp - self._first
+            frozen = value.twist.speed * seconds > _FAR or abs(value.twist.omega) * seconds > _FAR_ROUND
+            return "has repeated one reading, which says that the wheels turn," if frozen else ""
+        if not _must_differ(value, self._first_at.relative(self._trail.at(stamp))):
+            return ""
+        return f"has repeated one {'scan' if isinstance(value, Scan) else 'reading'}, though the robot moved,"
+
+
+def _must_differ(value: Ranges | Pose, moved: Pose) -> bool:
+    distance = math.hypot(moved.x, moved.y)
+    if isinstance(value, Pose):
+        return distance > _FAR or abs(moved.theta) > _COARSELY_FAR_ROUND
+    echoes = np.isfinite(value.ranges)
+    if not echoes.any():  # In open space every sweep is the same.
+        return False
+    if isinstance(value, Scan):
+        return distance > _FAR or abs(moved.theta) > _FAR_ROUND
+    # Along a wall, a sonar to the side rightly goes on reading the same.
+    nearer = np.abs(value.beams()[1][echoes] @ (moved.x, moved.y)).max()
+    return bool(nearer > max(_COARSELY_FAR, distance / 2)) or abs(moved.theta) > _COARSELY_FAR_ROUND
