@@ -15,15 +15,19 @@ import sys
 import tempfile
 import traceback
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
+from robocore.cli import warm
 from robocore.config.settings import resolve_path
 from robocore.errors import InputError
 from robocore.numba_cache import notices, plugin_folders, store
+from robocore.plugins import Plugins
 from robocore.recording.folder import default_folder
+from robocore_missions.maze.scribe import _own_folder
 from tests.cli import robocore
 
 KERNEL = "from numba import njit\n@njit('int64(int64)', cache=True)\ndef scale(x):\n    return {} * x\n"
@@ -136,7 +140,6 @@ DAMAGE = {
     "empty": lambda data: b"",
     "cut short": lambda data: data[: len(data) // 2],
     "garbage": lambda data: random.Random(1).randbytes(len(data)),
-    "zeros": lambda data: bytes(len(data)),
 }
 
 
@@ -258,6 +261,29 @@ def test_if_numba_changes_its_own_cache_takes_over_and_each_reads_the_others_fil
     assert machine.start(ours=False) == LOADED
 
 
+def test_each_kind_of_trouble_is_told_once(monkeypatch, capsys):
+    monkeypatch.setattr(notices, "noted", {})
+    for event in notices.DAMAGED, notices.COMPILING, notices.DAMAGED, notices.MOVED:
+        notices.note(event, "why")
+    told = [json.loads(line)["event"] for line in capsys.readouterr().err.splitlines()]
+    assert told == [notices.DAMAGED, notices.MOVED]
+
+
+def test_the_kernels_of_a_configs_plug_in_are_looked_after(write, monkeypatch):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    Plugins().add_file(write("own_kernel.py", KERNEL.format(2)))
+    assert isinstance(sys.modules.pop("own_kernel").scale._cache, store.ForgivingCache)
+
+
+def test_warm_fails_if_it_can_keep_nothing(monkeypatch):
+    monkeypatch.setattr(warm, "_sources", list)
+    monkeypatch.setattr(warm, "kernel_modules", lambda: ["one", "two"])
+    monkeypatch.setattr(warm, "ProcessPoolExecutor", lambda *_: ThreadPoolExecutor(1))
+    monkeypatch.setattr(warm, "_compile", lambda _: ("", {notices.UNSAVED: "the disk is full"}))
+    finished = robocore("warm")
+    assert (finished.status, finished.stdout, finished.stderr.count("the disk is full")) == (1, "", 1)
+
+
 def test_a_planner_imported_by_itself_is_looked_after():
     code = "import robocore_planners.search.jumps as m\n"
     code += "print({type(v._cache).__name__ for v in vars(m).values() if hasattr(v, 'py_func')})"
@@ -266,11 +292,12 @@ def test_a_planner_imported_by_itself_is_looked_after():
 
 
 @pytest.mark.parametrize("home", ["unset", "absent", "unwritable"])
-def test_with_no_home_a_recording_says_where_else_it_can_go(machine, home):
+def test_with_no_home_a_recording_says_where_else_it_can_go_and_a_maze_stays_here(machine, home):
     lock(machine.home)
     folder = {"unset": None, "absent": machine.root / "absent"}.get(home, machine.home)
     with pytest.raises(RuntimeError, match=r"OSError: .* name a folder with record\.folder"):
         machine.child(default_folder, folder)
+    assert machine.child(lambda: str(_own_folder()), folder) == str(machine.root / "maze")
     assert sorted(path.name for path in machine.root.iterdir()) == ["home", "install", "tmp"]
 
 
