@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat, field_validator
 
 from robocore import BadSetting, Device, DeviceError
 from robocore.config.settings import PathSetting, resolve_path
+from robocore.errors import InputError
 from robocore.extras import require_extra
 from robocore.files import InputFile
 from robocore.files.shelf import using
