@@ -13,6 +13,8 @@ from rich.text import Text
 
 from robocore.cli import completion
 from robocore.errors import InputError, Place
+from robocore.files.numbers import between_semicolons, doubtful_comma
+from robocore.files.text import as_typed
 from robocore.plain_data import to_plain
 from robocore.view.text import printable
 
@@ -54,8 +56,10 @@ PlanOption = Annotated[Path | None, typer.Option("--plan", metavar="FILE", help=
 def parse_numbers(text: str, flag: str, names: str) -> tuple[float, ...]:
     """Comma-separated numbers, one for each of `names`, where brackets mark optional ones: `X,Y[,THETA]`."""
     most, least = names.count(",") + 1, re.sub(r"\[.*", "", names).count(",") + 1
+    if ";" not in text and (doubt := doubtful_comma(text)):
+        raise InputError(doubt, Place(flag))
     try:
-        numbers = tuple(float(part) for part in text.replace("\N{MINUS SIGN}", "-").split(","))
+        numbers = tuple(map(float, between_semicolons(text) or as_typed(text).split(",")))
     except ValueError:
         numbers = ()
     if not least <= len(numbers) <= most or not all(map(math.isfinite, numbers)):

@@ -29,6 +29,15 @@ class Limits(Settings):
     turn_acceleration: PositiveFloat = 2.0
     """rad/s², for braking too"""
 
+    @model_validator(mode="after")
+    def _stops_in_time(self) -> Self:
+        # Planners look as far ahead as the robot takes to stop.
+        if (seconds := self.speed / self.acceleration) > 60:
+            raise ValueError(
+                f"at this speed and acceleration a stop takes {seconds:.3g} s; the limit is 60 s"
+            )
+        return self
+
 
 class Body(Settings):
     radius: PositiveFloat | None = None
@@ -41,6 +50,8 @@ class Body(Settings):
     def _one_outline(self) -> Self:
         if (self.radius is None) == (self.footprint is None):
             raise ValueError("give either radius or footprint (set the other to null if an include has it)")
+        if len(self.footprint or ()) > 200 or self.outline.outer_radius > 50:
+            raise ValueError("the outline may have 200 corners, and reach 50 m from its centre")
         if not self.outline.half_width:
             raise BadSetting("the corners enclose nothing", "footprint")
         return self
@@ -134,6 +145,8 @@ class Config(Settings):
     @field_validator("layers")
     @classmethod
     def _distinct(cls, layers: list[str]) -> list[str]:
+        if len(layers) > 100:
+            raise ValueError("there may be at most 100")
         for index, layer in enumerate(layers):
             if layer in layers[:index]:
                 raise BadSetting(f"'{layer}' is listed twice", index)

@@ -73,8 +73,8 @@ def validate(model: type[M], data: Any, document: Document, at: KeyPath, also: I
         keys, cause = _diagnose(model, data, invalid.errors(), also)
         raise complaint(document, (*at, *keys), cause) from None
     for keys, value in _leaves(data, ()):
-        if cause := _misfit(value, _validated(settings, keys)):
-            raise complaint(document, (*at, *keys), cause)
+        if misfit := _misfit(value, _validated(settings, keys)):
+            raise complaint(document, (*at, *keys), misfit)
     return settings
 
 

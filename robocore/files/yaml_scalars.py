@@ -33,7 +33,8 @@ def scalar_value(node: ScalarNode, construct: Callable[[ScalarNode], Any]) -> An
         raise ValueError("'>' joins lines, so that this text's '#' would hide those after it; write '|'")
     if node.style is not None or not written:
         return written
-    number = with_point(written) if len(written) <= _LONGEST_NUMBER else None
+    foreign = len(written) <= _LONGEST_NUMBER and ("," in written or not written.isascii())
+    number = with_point(written) if foreign else None
     return _unquoted(written) if number is None else number_of(number)
 
 

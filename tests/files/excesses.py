@@ -50,6 +50,8 @@ CASES = [  # The reader, what makes the file's content, and what the refusal say
     ("check", lambda: ROBOT + "rate_hz: 1e9", "rate_hz: should be less"),
     ("check", lambda: ROBOT + "start: [1e300, 0]", "too large"),
     ("check", lambda: ROBOT + "robot: {limits: {acceleration: 1e-300}}", "should be greater than 0"),
+    ("check", lambda: ROBOT + "robot: {limits: {speed: 1e9}}", "the limit is 60 s"),
+    ("check", lambda: ROBOT + "robot: {footprint: null, radius: 1e6}", "50 m from its centre"),
     ("check", lambda: ROBOT + "devices: {lidar: {beams: 1000000000}}", "beams: should be less"),
     ("check", lambda: ROBOT + "sim: {world: {shapes: [{circle: [1e6, 1e6, 1]}]}}", "64,000,000 cells"),
     ("check", lambda: ROBOT + f"sim: {{world: {{shapes: [{DISCS}]}}}}", "too many and too large"),

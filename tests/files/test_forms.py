@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from robocore.batch.parsing import parse_vary
+from robocore.cli.common import parse_numbers
 from robocore.cli.loading import assemble
 from robocore.config.layers import parse_override
 from robocore.errors import InputError, Place
@@ -201,6 +202,9 @@ def test_what_is_clear_on_the_command_line_is_taken(text, steps):
 
 def test_flags_take_decimal_commas():
     assert parse_override("start=[\u22121,5; 2]").value == [-1.5, 2]
+    assert parse_numbers("\u20131,5; 2", "--start", "X,Y[,THETA]") == (-1.5, 2)
+    with pytest.raises(InputError, match="could be one number or two"):
+        parse_numbers("1,5, 2", "--start", "X,Y[,THETA]")
     assert parse_vary("a=0,3; 0,5") == ("a", ["0.3", "0.5"])
     with pytest.raises(InputError, match="could be one number or two"):
         parse_vary("a=0,3, 1,5")

@@ -47,6 +47,10 @@ def test_yaml_values_know_their_place():
     assert str(document.place("b", "absent")) == "f:2:1"
 
 
+def test_a_number_stays_text_where_it_is_marked_so():
+    assert yaml("a: !!str 12\nb: '0,5'\nc: 0,5").data == {"a": "12", "b": "0,5", "c": 0.5}
+
+
 ALIAS_BOMB = "a0: &a0 1\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
 
 
