@@ -21,13 +21,13 @@ class Limits(Settings):
     """What the safety gate lets through. The base must be able to brake at least this hard."""
 
     speed: PositiveFloat = 0.5
-    """m/s"""
+    """The top speed, in m/s."""
     turn_rate: PositiveFloat = 1.0
-    """rad/s"""
+    """The top turn rate, in rad/s."""
     acceleration: PositiveFloat = 0.8
-    """m/s², for braking too"""
+    """In m/s², for braking too."""
     turn_acceleration: PositiveFloat = 2.0
-    """rad/s², for braking too"""
+    """In rad/s², for braking too."""
 
     @model_validator(mode="after")
     def _stops_in_time(self) -> Self:
@@ -41,10 +41,11 @@ class Limits(Settings):
 
 class Body(Settings):
     radius: PositiveFloat | None = None
-    """Of a round robot."""
+    """Of a round robot, in metres. Give this or `footprint`."""
     footprint: Annotated[list[Point], Field(min_length=3)] | None = None
-    """The corners of any other robot, in order, around the point that it turns about."""
+    """The corners of any other robot, in metres and in order, around the point that it turns about."""
     limits: Limits = Limits()
+    """What the safety gate lets through. The base must be able to brake at least this hard."""
 
     @model_validator(mode="after")
     def _one_outline(self) -> Self:
@@ -71,7 +72,7 @@ class GuardSettings(Settings):
     latency: NonNegativeFloat = 0.1
     """The most seconds that the base takes to obey a command."""
     blind_speed: NonNegativeFloat = 0.15
-    """The top speed in a direction that no guard sensor covers."""
+    """The top speed, in m/s, in a direction that no guard sensor covers."""
     walking_speed: NonNegativeFloat = 1.2
     """m/s at which anything that a laser sees moving is taken to come at the robot. 0 ignores movement."""
     memory: NonNegativeFloat = 10.0
@@ -94,19 +95,20 @@ class Safety(Settings):
     block_limit: PositiveFloat | None = 10.0
     """Seconds after which code that blocks the loop is broken off and the run fails; `null` for never."""
     guard: GuardSettings = GuardSettings()
+    """The check that the robot can stop before touching anything that it sees."""
 
 
 class Recording(Settings):
     enabled: bool | None = None
-    """By default a run is recorded if any device is real."""
+    """Whether to record. By default a run is recorded if any device is real."""
     folder: PathSetting | None = None
-    """By default --out, or else ~/.local/state/robocore."""
+    """Where recordings go. By default --out, or else ~/.local/state/robocore."""
     segment_mb: PositiveFloat = 256.0
-    """A file that has grown to this size is closed, and the next begun."""
+    """A file that has grown to this many megabytes is closed, and the next begun."""
     budget_mb: PositiveFloat = 4096.0
-    """Beyond this, the folder's oldest recordings are deleted."""
+    """Beyond this many megabytes, the folder's oldest recordings are deleted."""
     keep_free_mb: NonNegativeFloat = 100.0
-    """With less than this left on the disk, recording stops."""
+    """With fewer megabytes left on the disk, recording stops."""
 
     @model_validator(mode="after")
     def _a_segment_fits(self) -> Self:
@@ -119,14 +121,18 @@ class Config(Settings):
     version: Literal[1] = 1
     """The version of the config format."""
     name: str = "robot"
+    """Shown in the log, the live view and `run.png`."""
     robot: Body
+    """The robot's outline and limits."""
     rate_hz: Annotated[float, Field(ge=1, le=1000)] = 20.0
     """Control ticks a second."""
     seed: NonNegativeInt = 0
+    """Of all simulated noise. One config and seed give one result."""
     start: PoseSetting = ORIGIN
-    """Where the robot stands when it is switched on, in the `map` frame."""
+    """Where the robot stands when it is switched on, in metres and radians in the `map` frame."""
     speed: Literal["max"] | PositiveFloat | None = None
-    """How much faster than real time a simulation runs. By default `max`, or 1 if the run has no end."""
+    """How many times faster than real time a simulation runs. By default `max`, or 1 if the run has no end or
+    listens."""
     clock: Literal["auto", "real"] = "auto"
     """`auto` is virtual time when every device is simulated. `real` makes a simulation keep real time."""
     duration: PositiveFloat | None = None
@@ -134,9 +140,11 @@ class Config(Settings):
     calendar_start: AwareDatetime | None = None
     """The date and time at which a simulation begins, as 2030-01-07T00:00Z. By default the present."""
     layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)
-    """From the highest priority to the lowest."""
+    """Those of behaviours, from the highest priority to the lowest. Plans run in `mission`."""
     safety: Safety = Safety()
+    """The safety gate's time-outs, and its collision guard."""
     record: Recording = Recording()
+    """Whether and where the run is recorded, as MCAP."""
     plugins: list[PathSetting] = Field(default_factory=list)
     """Your own Python files, with behaviours, missions or drivers."""
     plan: str | None = None

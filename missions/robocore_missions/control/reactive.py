@@ -19,11 +19,13 @@ class Vitals(Settings):
     """The limits outside which no plan runs. A limit with no sensor to measure it is not checked."""
 
     min_charge: Share = 0.05
-    """A charge at or below this aborts."""
+    """A charge at or below this share, from 0 to 1, aborts."""
     min_temperature: float = -20.0
+    """Degrees Celsius below which a plan aborts."""
     max_temperature: float = 50.0
-    """Degrees Celsius."""
+    """Degrees Celsius above which a plan aborts."""
     max_humidity: Share = 0.95
+    """A relative humidity above this share, from 0 to 1, aborts."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
