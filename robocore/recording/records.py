@@ -26,7 +26,7 @@ def read_records(path: Path) -> Iterator[records.McapRecord]:
         if stream.read(len(_MAGIC)) != _MAGIC:
             raise ValueError("not MCAP")
         for record in _records(stream, path.stat().st_size):
-            if isinstance(record, records.Footer):
+            if isinstance(record, records.Footer) and stream.read(len(_MAGIC)) == _MAGIC:
                 return
             if isinstance(record, records.Chunk):
                 data = _unpacked(record)

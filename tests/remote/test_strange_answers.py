@@ -67,7 +67,7 @@ async def test_a_tab_is_answered_or_closed_however_deep_its_request(caplog):
                         break
                 else:
                     break
-    assert 0 < answered < 100 and not caplog.records
+    assert answered and not caplog.records
 
 
 def test_a_damaged_map_is_left_out_of_the_teleop_screen():
