@@ -1,6 +1,6 @@
 """A simulated week of scheduled patrols with charging: memory, tasks and open files, day by day.
 
-    python benchmarks/week.py [--days 7] [--plan 'PATROL()']
+    python -m benchmarks.week [--days 7] [--plan 'PATROL()']
 
 Exits with status 1 if a patrol is lost or repeated, if none was put off for low charge and done later, or if
 memory, tasks or open files grow after the second day. Growth is judged from three days up. Linux only.
@@ -10,7 +10,6 @@ import argparse
 import asyncio
 import gc
 import math
-import os
 import sys
 import tempfile
 import time
@@ -18,9 +17,10 @@ from collections import Counter
 from datetime import datetime, timedelta
 from datetime import time as time_of_day
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from zoneinfo import ZoneInfo
 
+from benchmarks.usage import Usage, growth, usage
 from robocore import InputError
 from robocore.assembly import Assembly
 from robocore.config.layers import Override, read_config
@@ -32,19 +32,6 @@ from robocore_missions.schedule.service import Scheduler
 
 CONFIG = Path(__file__).resolve().parent.parent / "configs" / "rail_scheduled.yaml"
 DAY = 86400
-MOST_GROWTH_MB = 5.0
-
-
-class Usage(NamedTuple):
-    memory_mb: float
-    tasks: int
-    files: int
-
-
-def usage() -> Usage:
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    files = len(list(Path("/proc/self/fd").iterdir()))
-    return Usage(pages * os.sysconf("SC_PAGE_SIZE") / 2**20, len(asyncio.all_tasks()), files)
 
 
 def expected(patrol: dict[str, Any], start: datetime, end: datetime) -> list[str]:
@@ -74,13 +61,7 @@ def faults_in_usage(days: list[Usage]) -> list[str]:
     if len(days) < 3:
         print("too short to judge growth")
         return []
-    return [
-        f"{name} grew from {before:g} to {after:g}"
-        for name, before, after, slack in zip(
-            Usage._fields, days[1], days[-1], (MOST_GROWTH_MB, 0, 0), strict=True
-        )
-        if after > before + slack
-    ]
+    return growth(days[1], days[-1])
 
 
 async def simulate(assembly: Assembly, days: float) -> list[str]:
