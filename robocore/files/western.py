@@ -14,9 +14,9 @@ _NOT_WESTERN = (
     f"(?![äö]{{4}})[{_ACCENTED}]{{4}}",
     f"(?!ß)[{_LOWER}][{_UPPER}]|[a-z][ÂÃŒŠŽŸ]",  # A capital within a word.
     f"(?<![{_LETTER}])[ÂÃŒŠŽŸ](?![{_LETTER}])|Ã[a-z]",  # What is left of a longer character.
-    f"(?![¡¿])[{_SIGNS}°ªº\xb4·][{_ACCENTED}]|[{_ACCENTED}][{_SIGNS}°ºªµ„]",  # A sign against a letter.
+    f"(?![¡¿•]|.[Øø])[{_SIGNS}°ªº\xb4·][{_ACCENTED}]|[{_ACCENTED}][{_SIGNS}°ºªµ„]",  # Sign and accent.
     f"[a-z](?![•\xd7²])[{_SIGNS}][a-z]|[©¢£¶][a-z]|[a-z][¡¿]",
-    f"(?![±\xd7]|[¡¿]{{2}})[{_SIGNS}][{_SIGNS}ªº®\xad]",
+    f"(?!.?[±\xd7]|[¡¿]{{2}})[{_SIGNS}][{_SIGNS}ªº®\xad]",
     "[\u2018\u2019“”•\u2013—\u2039][A-Za-z][ŒŠŽŸ\u2039‰]",  # Shift JIS.
 )
 _FOREIGN = re.compile("|".join(_NOT_WESTERN))

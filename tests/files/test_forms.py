@@ -133,7 +133,7 @@ def test_a_plans_files_lie_beside_it(write, tmp_path):
 WESTERN = [
     *("Café déjà vu, «\xa0été\xa0» à Noël", "„Fuß“ größer, Maßstäbe: 5 m² bei 20 °C ± 2°", "Þú þýðir það"),
     *("¿Él está? ¡Sí! 1ª y 2º", "ESTAÇÃO NÃO, é ação", "Åsa är på ön, så ø", "hääyö, päättää"),
-    "CŒUR d\u2019œuvre \u2013 5 €, 3\xd74 µm ©",
+    "CŒUR d\u2019œuvre \u2013 5 €, 3\xd74 µm ©, •Étage: 4\xd7Ø8, 2 m²\xd73",
 ]
 
 

@@ -204,7 +204,7 @@ def test_the_error_is_taken_over_equal_stamps_only():
 
 
 def test_a_bad_relation_is_refused_with_its_line(tmp_path):
-    (tmp_path / "r").write_text("# t1 t2\n1 2 0 0 0 0 0 0\n1 2 0,5 0 0 0 0 0\n")
+    (tmp_path / "r").write_text("# t1 t2\n1 2 0 0 0 0 0 0\n1 2 0.5m 0 0 0 0 0\n")
     with pytest.raises(InputError, match="r:3: expected eight numbers"):
         read_relations(InputFile(tmp_path / "r"))
 
