@@ -58,7 +58,7 @@ class Ground:
             outline = yard.origin.inverse().transform(outline)
             low = np.clip(outline.min(axis=0), low - DETOUR, around.min(axis=0))
             high = np.clip(outline.max(axis=0), around.max(axis=0), high + DETOUR)
-        if np.prod(high - low) > 200**2:
+        if (high - low).max() > 200:
             raise InputError(
                 "the plate, the depots and the arm's reach must fit on 200 x 200 m; are they in metres?"
             )
