@@ -22,7 +22,7 @@ def near(x: float, y: float, within: float = 0.3) -> Callable[[Summary], bool]:
 
 OUTCOMES: dict[str, Callable[[Summary], bool]] = {
     "explore": lambda run: run["truth"]["coverage"] > 0.9,
-    "rail_scheduled": lambda run: run["distance_m"] > 5,  # It has charged, and set off on its patrol.
+    "rail_scheduled": lambda run: run["schedule"]["counts"]["succeeded"] == 1 and run["distance_m"] > 139,
     "survey": near(1.5, -1.5),
     "build": lambda run: run["truth"]["placed"] > 10 and run["truth"]["misplaced"] == 0,
     "boxes": lambda run: len(run["truth"]["touched"]) > len(run["result"]["light"]) > 0,
@@ -34,7 +34,8 @@ OUTCOMES: dict[str, Callable[[Summary], bool]] = {
     "teleop": lambda run: run["distance_m"] == 0 and run["time_s"] >= 5,
 }
 """What each simulated example must achieve, besides succeeding without a collision. The slowest are first."""
-ENDLESS = {"teleop": ["--for", "5"], "rail_scheduled": ["--for", "2300"]}
+ENDLESS = {"teleop": ["--for", "5"], "rail_scheduled": ["--for", "3700"]}
+"""A run that ends during a patrol is a failure, and the first whole one is over by 3600 s."""
 
 NEED_EXTRAS = {
     "console": ["console", "--connect", "ipc://robot", "--port", "0"],
