@@ -1,0 +1,41 @@
+"""The README and the guides, followed from top to bottom. reader.py says how to write one."""
+
+import pytest
+
+from tests.cli import robocore
+from tests.docs.pages import read
+from tests.docs.reader import follow
+
+GUIDES = ["safety"]
+
+
+@pytest.fixture(autouse=True)
+def _empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("guide", GUIDES)
+def test_a_guide_works_in_a_new_project(guide):
+    assert robocore("init", ".").status == 0
+    follow(read(f"docs/{guide}.md"), f"docs/{guide}.md")
+
+
+@pytest.mark.parametrize(
+    ("page", "complaint"),
+    [
+        ("```python\nprint(1)\n```", "line 1: this block would go untried"),
+        ("    indented code", "untried"),
+        ("<!-- skip -->\n```sh\ntrue\n```", "untried"),
+        ("<!-- not run -->\n```sh\ntrue\n```", "say why"),
+        ("```sh\nfalse && true\n```", "`false` exited with 1"),
+        ("```sh\nrobocore check --config absent.yaml\n```", "exited with 2"),
+        ("<!-- status: 1 -->\n```sh\ntrue\n```", "exited with 0"),
+        ("```sh\necho one two\n```\n```text\ntwo ... one\n```", "line 4: 'two ... one' is not in"),
+        ("```python\n# spare.py\n```\n```sh\ntrue\n```", "nothing uses spare.py"),
+        ("<!-- in CI -->\n```sh\nmake tea\n```", ".ci/run lacks: make tea"),
+        ("<!-- meanwhile: Ready -->\n```sh\ntrue\n```", "never said 'Ready'"),
+    ],
+)
+def test_a_wrong_page_fails(page, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        follow(page)
