@@ -10,7 +10,6 @@ from robocore.config import BadSetting, Config, Settings
 from robocore.config.validation import blaming, complaint, validate
 from robocore.devices import Actuator, Device, Driver, stand_in
 from robocore.errors import InputError, Place, nearest_name
-from robocore.faults import describe
 from robocore.files.shelf import Shelf, using
 from robocore.files.yaml_document import Document, KeyPath
 from robocore.keys import Key
@@ -18,6 +17,7 @@ from robocore.messages import BUMPER, ODOMETRY, SCAN, SONAR
 from robocore.missions import MAX_STEPS, Executive, Plan
 from robocore.plugins import Plugins, settings_model
 from robocore.services import Service, Simulator
+from robocore.tracebacks import describe
 
 S = TypeVar("S", bound=Service)
 

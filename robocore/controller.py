@@ -16,7 +16,6 @@ from robocore.blackboard import Blackboard
 from robocore.controls import is_at_rest
 from robocore.devices import Actuator, Driver
 from robocore.errors import DeviceError, RobocoreError
-from robocore.faults import describe, root_cause
 from robocore.feed import LiveFeed, Tick
 from robocore.jobs import Jobs
 from robocore.loop import control_loop
@@ -36,6 +35,7 @@ from robocore.safety.watchdog import Watchdog
 from robocore.scopes import GRACE, Scope, current_scope
 from robocore.services import Service
 from robocore.ticks import Beat, LoopStats
+from robocore.tracebacks import describe, root_cause
 from robocore.tunables import Tunables
 
 

@@ -13,10 +13,10 @@ from robocore.behaviours import Behaviour
 from robocore.config import BadSetting, Settings
 from robocore.devices import Driver
 from robocore.errors import InputError, Place, nearest_name
-from robocore.faults import where_raised
 from robocore.missions import ComplexMission, Mission
 from robocore.numba_cache import plugin_folders
 from robocore.services import Service
+from robocore.tracebacks import where_raised
 
 T = TypeVar("T")
 

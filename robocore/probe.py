@@ -6,11 +6,11 @@ from typing import Any
 
 from robocore.assembly import Assembly
 from robocore.devices import Actuator, Driver
-from robocore.faults import describe
 from robocore.loop import control_loop
 from robocore.messages import HEALTH, Health
 from robocore.safety.sensors import is_valid
 from robocore.scopes import GRACE, Scope
+from robocore.tracebacks import describe
 
 
 async def probe(assembly: Assembly, seconds: float) -> list[dict[str, Any]]:

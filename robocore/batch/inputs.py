@@ -12,7 +12,7 @@ from typing import Any
 from robocore.batch.messages import Inputs
 from robocore.config.settings import builtin_configs
 from robocore.files import InputFile
-from robocore.redirect import redirections
+from robocore.files.redirect import redirections
 
 _CACHES = (".pyc", ".nbi", ".nbc")
 

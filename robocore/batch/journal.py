@@ -12,7 +12,7 @@ from typing import Any
 from robocore.batch.job import Job
 from robocore.batch.messages import Result
 from robocore.errors import InputError, Place
-from robocore.versions import check_version
+from robocore.files.versions import check_version
 
 VERSION = 1
 MAX_BYTES = 2**30

@@ -9,14 +9,14 @@ from robocore.assembly import Assembly
 from robocore.batch.inputs import Watch, move_into_copy
 from robocore.batch.job import Flags
 from robocore.batch.messages import Inputs, Order, Result
-from robocore.cli.loading import assemble
 from robocore.cli.run import flag_overrides
 from robocore.config.layers import Override
 from robocore.config.settings import resolve_path
 from robocore.config.validation import complaint
 from robocore.errors import InputError, RobocoreError
-from robocore.faults import describe
+from robocore.loading import assemble
 from robocore.logs import configure_logging
+from robocore.tracebacks import describe
 
 _REPORTED = ("time_s", "distance_m", "truth", "result")
 

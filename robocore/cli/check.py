@@ -39,8 +39,8 @@ def check(
         # On the robot: does each device answer?
         robocore check --config robot.yaml --probe
     """
-    from robocore.cli.loading import assemble
     from robocore.config.layers import parse_override
+    from robocore.loading import assemble
 
     assembly = assemble(config, [parse_override(text) for text in settings or []], do, plan)
     steps = assembly.plan.steps if assembly.plan else []

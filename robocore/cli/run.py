@@ -102,8 +102,8 @@ def run(
 
     with leaving_on_signals(out, as_json), _without_collecting():
         from robocore import runner
-        from robocore.cli.loading import assemble
         from robocore.config.layers import Override
+        from robocore.loading import assemble
         from robocore.logs import configure_logging, flush_logs
 
         watcher = _live_view() if live else None

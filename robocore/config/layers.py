@@ -10,8 +10,8 @@ from robocore.errors import InputError, Place, nearest_name
 from robocore.files import InputFile
 from robocore.files.input_file import MAX_YAML_BYTES
 from robocore.files.text import tidy
+from robocore.files.versions import refuse_newer
 from robocore.files.yaml_document import MAX_DEPTH, MAX_VALUES, Document, KeyPath, parse_yaml
-from robocore.versions import refuse_newer
 
 _MAX_FILES, _MAX_ENTRIES = 100, 200
 

@@ -8,8 +8,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 from robocore.errors import InputError, nearest_name
 from robocore.files.names import as_stored, case_hint
+from robocore.files.redirect import redirected
 from robocore.geometry import Pose
-from robocore.redirect import redirected
 
 BUILTIN = "builtin:"
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from robocore.errors import InputError, Place
 from robocore.files.names import as_stored, case_hint
 from robocore.files.plain import Line, parse_lines
+from robocore.files.redirect import redirected
 from robocore.files.shelf import current_shelf
 from robocore.files.table import Row, names_columns, parse_table
 from robocore.files.text import decode
 from robocore.files.yaml_document import Document, Text, parse_yaml, text_from
-from robocore.redirect import redirected
 
 MAX_BYTES = 256 * 2**20
 MAX_YAML_BYTES = MAX_PLAN_BYTES = 2**20

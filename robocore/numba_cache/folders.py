@@ -9,7 +9,7 @@ import stat
 import tempfile
 from pathlib import Path
 
-from robocore.home import user_folder
+from robocore.files.home import user_folder
 
 
 def candidates(source: Path, chosen: str) -> list[Path]:

@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from robocore.config.model import Recording
-from robocore.home import user_folder
+from robocore.files.home import user_folder
 
 _OURS = re.compile(r"(run(?:-\d{8}-\d{6}(?:-\d+)?)?)(\.\d{4,})?\.mcap")
 MB = 10**6

@@ -6,11 +6,11 @@ from typing import Any, get_origin, get_type_hints
 
 from robocore.errors import Place
 from robocore.feed import Reading, Tick
+from robocore.files.versions import check_version
 from robocore.keys import Key, Sample
 from robocore.missions import Ending
 from robocore.recording.values import pack, unpack
 from robocore.requests import Request
-from robocore.versions import check_version
 
 VERSION = 1
 SETUP, CONFIG, TICKS = "robocore/setup", "config.yaml", "/robocore/ticks"

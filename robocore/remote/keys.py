@@ -11,7 +11,7 @@ from zmq.utils import z85
 
 from robocore.errors import InputError, Place
 from robocore.files.text import decode
-from robocore.versions import refuse_newer
+from robocore.files.versions import refuse_newer
 
 VERSION = 1
 _MAX_BYTES = 2**20

@@ -12,11 +12,11 @@ from typing import Any
 import structlog
 
 from robocore.devices import Actuator
-from robocore.faults import culprit_line
 from robocore.loop import ControlLoop
 from robocore.missions import Ending
 from robocore.safety.gate import BLOCKED_AFTER, Gate
 from robocore.scopes import scope_in
+from robocore.tracebacks import culprit_line
 
 _LOOK_EVERY, _STOP_EVERY = 0.025, 0.25
 _STOP_WITHIN = 0.05

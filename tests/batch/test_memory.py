@@ -3,7 +3,7 @@ import weakref
 from pathlib import Path
 
 from robocore import runner
-from robocore.cli.loading import assemble
+from robocore.loading import assemble
 from tests.batch.project import BODY
 
 

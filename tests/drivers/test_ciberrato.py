@@ -6,11 +6,11 @@ from xml.etree import ElementTree
 import pytest
 
 from robocore import mission
-from robocore.contest_wheels import Wheels
 from robocore.errors import Place
 from robocore.geometry import Twist
 from robocore.messages import ODOMETRY
 from robocore.messages.ciberrato import MEASURES, RULES, Measures, Rules, Signals
+from robocore.messages.ciberrato_wheels import Wheels
 from robocore.runner import run
 from robocore_drivers.codecs.ciberrato import Refused, actions, decode
 from robocore_sim.emulation import ciberrato_wire as wire

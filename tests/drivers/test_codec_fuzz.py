@@ -10,8 +10,8 @@ from operator import xor
 
 import pytest
 
-from robocore.contest_wheels import Wheels
 from robocore.messages.ciberrato import Signals
+from robocore.messages.ciberrato_wheels import Wheels
 from robocore.plain_data import to_plain
 from robocore.safety.sensors import is_valid
 from robocore_drivers.codecs import arcos, canopen, ciberrato, cola, ld06, mega, rplidar, scip

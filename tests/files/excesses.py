@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from robocore.batch.parsing import parse_vary
-from robocore.cli.loading import assemble
 from robocore.errors import InputError
+from robocore.loading import assemble
 from robocore_missions.schedule.timing import checked_cron, zone_named
 from robocore_missions.schedule.when import parse_when
 from tests.files.samples import SAMPLES

@@ -8,10 +8,10 @@ import pytest
 
 from robocore.batch.parsing import parse_vary
 from robocore.cli.common import parse_numbers
-from robocore.cli.loading import assemble
 from robocore.config.layers import parse_override
 from robocore.errors import InputError, Place
 from robocore.files.text import decode
+from robocore.loading import assemble
 from robocore_missions.control.expansion import expand
 from tests.files.samples import PICTURE, SAMPLES, world
 

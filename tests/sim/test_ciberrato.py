@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from robocore import behaviour
-from robocore.contest_wheels import Wheels
 from robocore.files import InputFile
 from robocore.geometry import Pose, Twist, wrap
 from robocore.messages import ODOMETRY
 from robocore.messages.ciberrato import MEASURES, RULES, Signals
+from robocore.messages.ciberrato_wheels import Wheels
 from robocore_planners.formats.maze import Maze, Target, read_lab
 from robocore_sim.ciberrato.contest import Contest, ContestSettings
 from robocore_sim.world.maze import wall_boxes

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from robocore.contest_wheels import Wheels
 from robocore.messages.ciberrato import Measures, Signals
+from robocore.messages.ciberrato_wheels import Wheels
 
 _SENSORS = ("Obstacle", "Compass", "Ground", "Collision")
 _SWITCH = {"On": True, "Off": False, "Yes": True, "No": False}

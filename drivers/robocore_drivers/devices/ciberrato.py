@@ -8,7 +8,11 @@ from collections import Counter
 from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from robocore import Device, DeviceError, Settings
-from robocore.contest_wheels import (
+from robocore.devices import Actuator, Base
+from robocore.geometry import Twist
+from robocore.messages import HEALTH, ODOMETRY, Health
+from robocore.messages.ciberrato import MEASURES, RULES, Rules, Signals
+from robocore.messages.ciberrato_wheels import (
     CYCLE,
     USUAL_ANGLES,
     DeadReckoning,
@@ -16,10 +20,6 @@ from robocore.contest_wheels import (
     Wheels,
     check_contest_robot,
 )
-from robocore.devices import Actuator, Base
-from robocore.geometry import Twist
-from robocore.messages import HEALTH, ODOMETRY, Health
-from robocore.messages.ciberrato import MEASURES, RULES, Rules, Signals
 from robocore_drivers.codecs.ciberrato import Accepted, Refused, Report, actions, decode, registration
 from robocore_drivers.supervision import sibling
 from robocore_drivers.transports.udp import UdpLink, open_udp

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, PlainSerializer, ValidationError
 from robocore import InputError, Pose
 from robocore.errors import Place
 from robocore.files import InputFile
-from robocore.stored_json import MAX_JSON_BYTES, refuse_newer_json
+from robocore.files.stored_json import MAX_JSON_BYTES, refuse_newer_json
 from robocore.view.text import printable
 from robocore_planners.construction.blocks import Block
 

@@ -31,8 +31,8 @@ def missions(
         robocore missions
         robocore missions --config builtin:rail.yaml --json
     """
-    from robocore.cli.loading import assemble
     from robocore.config import BadSetting
+    from robocore.loading import assemble
     from robocore.missions import Mission
     from robocore.plugins import Plugins
     from robocore_missions.control.binding import usage

@@ -51,8 +51,8 @@ def add(
         robocore schedule add 'PATROL()' --cron '0 8 * * *' --config robot.yaml
         robocore schedule add 'GOTO(10)' --at 'in 10m' --name once -c robot.yaml
     """
-    from robocore.cli.loading import assemble
     from robocore.config.layers import parse_override
+    from robocore.loading import assemble
     from robocore_missions.schedule.service import Scheduler
     from robocore_missions.schedule.settings import EntrySettings
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from robocore import MissionAborted, MissionFailed, Robot
-from robocore.faults import describe, root_cause
 from robocore.missions import Outcome
 from robocore.scopes import Scope, current_scope
+from robocore.tracebacks import describe, root_cause
 from robocore_missions.control.tree import Step
 
 

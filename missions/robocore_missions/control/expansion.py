@@ -10,10 +10,10 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from robocore import BadSetting, InputError, Key
 from robocore.behaviours import Need
 from robocore.errors import Place, nearest_name
-from robocore.faults import describe
 from robocore.files.yaml_document import Text
 from robocore.missions import ComplexMission, Mission
 from robocore.services import Host
+from robocore.tracebacks import describe
 from robocore_missions.control.binding import Arguments, bind
 from robocore_missions.control.syntax import MAX_DEPTH, Call, parse_plan
 from robocore_missions.control.tree import Kind, Step

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from robocore import Key
+from robocore.files.versions import check_version
 from robocore.messages.media import AUDIO, GAS, THERMAL, VIDEO
-from robocore.versions import check_version
 from robocore_missions.inspection import evidence
 from robocore_missions.inspection.inspector import InspectionSettings
 from robocore_missions.site.cartographer import SiteMap

@@ -8,8 +8,8 @@ from scipy.sparse.csgraph import connected_components
 
 from robocore.errors import InputError, Place
 from robocore.files import InputFile
+from robocore.files.versions import check_version
 from robocore.geometry import ORIGIN, Floats, Pose
-from robocore.versions import check_version
 from robocore_missions.site.store import Stored, load_file, save_file
 from robocore_planners.formats.sweeps import FARTHEST_POSE, check_sweep, is_pose
 from robocore_planners.grids.sweep import Sweep

@@ -3,11 +3,11 @@
 import math
 
 from robocore import POSE, MissionFailed, Robot
-from robocore.contest_wheels import Wheels
 from robocore.controls import BaseControl, Control
 from robocore.keys import Sample
 from robocore.messages import PROGRESS, Progress
 from robocore.messages.ciberrato import MEASURES, RULES, Measures, Signals
+from robocore.messages.ciberrato_wheels import Wheels
 from robocore.safety.state import DRIVE
 from robocore_planners.maze.mouse import Mouse
 from robocore_planners.maze.tracker import Noise

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from robocore.errors import InputError, Place, RobocoreError
-from robocore.versions import check_version
+from robocore.files.versions import check_version
 
 APPLICATION_ID = b"rbsc"
 _FROM_A_BAD_ROW = (ValueError, TypeError, LookupError, OverflowError, RecursionError)

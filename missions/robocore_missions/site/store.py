@@ -16,8 +16,8 @@ from robocore.errors import InputError, Place
 from robocore.files import InputFile, save_atomically
 from robocore.files.input_file import MAX_BYTES
 from robocore.files.shelf import list_folder
-from robocore.stored_json import MAX_JSON_BYTES, parse_json
-from robocore.versions import check_version
+from robocore.files.stored_json import MAX_JSON_BYTES, parse_json
+from robocore.files.versions import check_version
 
 FORMAT, VERSION = "robocore-site-map", 1
 _NAME = re.compile(r"\w[\w .-]{0,99}")

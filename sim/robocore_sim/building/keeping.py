@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 
 from robocore.errors import InputError, Place
 from robocore.files import InputFile, save_atomically
+from robocore.files.stored_json import refuse_newer_json
 from robocore.geometry import Pose
 from robocore.messages.builder import Joints
-from robocore.stored_json import refuse_newer_json
 from robocore_sim.body import Body
 from robocore_sim.building.crane import Crane, Grip
 from robocore_sim.building.solids import Brick

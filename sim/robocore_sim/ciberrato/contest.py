@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveInt
 
 from robocore.config import Settings
-from robocore.contest_wheels import RADIUS, USUAL_ANGLES, SensorAngles, Wheels
 from robocore.geometry import Point, Pose, wrap
 from robocore.messages.ciberrato import Measures, Rules, Signals
+from robocore.messages.ciberrato_wheels import RADIUS, USUAL_ANGLES, SensorAngles, Wheels
 from robocore_planners.formats.maze import Maze
 from robocore_sim.ciberrato.geometry import infrared_distance, nearest_point
 from robocore_sim.world.maze import wall_boxes

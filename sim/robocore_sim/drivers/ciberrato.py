@@ -3,11 +3,11 @@
 from typing import Literal
 
 from robocore.config import BadSetting, Settings
-from robocore.contest_wheels import DeadReckoning, Wheels, check_contest_robot
 from robocore.devices import Actuator, Base, Device
 from robocore.geometry import Twist
 from robocore.messages import ODOMETRY, Odometry
 from robocore.messages.ciberrato import MEASURES, RULES, Measures, Signals
+from robocore.messages.ciberrato_wheels import DeadReckoning, Wheels, check_contest_robot
 from robocore_sim.ciberrato.contest import Contest, ContestSettings
 from robocore_sim.drivers.sensor import SensorSettings, SimSensor
 from robocore_sim.faults import FaultKind

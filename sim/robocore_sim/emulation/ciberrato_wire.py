@@ -4,8 +4,8 @@ import math
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from robocore.contest_wheels import USUAL_ANGLES, Wheels
 from robocore.messages.ciberrato import Measures, Rules, Signals
+from robocore.messages.ciberrato_wheels import USUAL_ANGLES, Wheels
 
 REFUSAL = b'<Reply Status="Refused"></Reply>\0'
 _LEDS = ("VisitingLed", "ReturningLed", "EndLed")

@@ -6,8 +6,8 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
-from robocore.contest_wheels import Wheels
 from robocore.messages.ciberrato import Rules
+from robocore.messages.ciberrato_wheels import Wheels
 from robocore_planners.formats.maze import Maze, Target
 from robocore_planners.maze.answers import closed_tour, map_text, path_text
 from robocore_planners.maze.mouse import Mouse

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from robocore.errors import InputError, Place
-from robocore.versions import refuse_newer
+from robocore.files.versions import refuse_newer
 
 MAX_JSON_BYTES = 16 * 2**20
 MAX_DEPTH = 40
