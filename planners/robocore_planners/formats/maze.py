@@ -58,9 +58,9 @@ class _Element(NamedTuple):
         return value
 
 
-def read_lab(file: Source) -> Maze:
+def read_lab(source: Source) -> Maze:
     """A `<Lab>` of `<Target>` and `<Row>` elements. The first target is the start."""
-    lab, *children = _elements(file)
+    lab, *children = _elements(source)
     if lab.tag != "Lab":
         raise InputError(f"a lab begins with <Lab>, not <{lab.tag[:40]}>", lab.place)
     columns, rows = _cells(lab, "Width"), _cells(lab, "Height")
@@ -85,14 +85,14 @@ def read_lab(file: Source) -> Maze:
     return Maze(columns, rows, frozenset(walls), tuple(targets))
 
 
-def is_micromouse(file: Source) -> bool:
-    first = next(file.read_lines(8 * MB, _DRAWING), None)
+def is_micromouse(source: Source) -> bool:
+    first = next(source.read_lines(8 * MB, _DRAWING), None)
     return first is None or bool(re.match(_DRAWING, first.text.strip()[:200], re.IGNORECASE))
 
 
-def read_micromouse(file: Source) -> Maze:
+def read_micromouse(source: Source) -> Maze:
     """Posts, `---` and `|`. `S` is target 0, and each `G` a further one, by rows from the bottom left."""
-    drawn = _lines(file, _DRAWING)
+    drawn = _lines(source, _DRAWING)
     indent = min(len(line.text) - len(line.text.lstrip()) for line in drawn)
     lines = [(line.place, line.text[indent:].translate(_CASE)) for line in drawn]
     columns, rows = _size(lines)
@@ -117,14 +117,14 @@ def read_micromouse(file: Source) -> Maze:
     return Maze(columns, rows, frozenset(walls), (*marks["S"], *marks["G"]))
 
 
-def _lines(file: Source, begins: str) -> list[Line]:
-    if not (lines := list(file.read_lines(MB, begins))):
-        raise InputError("the file is empty", Place(str(file.path)))
+def _lines(source: Source, begins: str) -> list[Line]:
+    if not (lines := list(source.read_lines(MB, begins))):
+        raise InputError("the file is empty", Place(str(source.path)))
     return lines
 
 
-def _elements(file: Source) -> list[_Element]:
-    parser, lines = expat.ParserCreate("utf-8"), _lines(file, ".*<[?!a-z]")
+def _elements(source: Source) -> list[_Element]:
+    parser, lines = expat.ParserCreate("utf-8"), _lines(source, ".*<[?!a-z]")
     elements: list[_Element] = []
 
     def line_at(number: int) -> Line:
