@@ -36,41 +36,41 @@ fresh: install
 # A missed target stops the list; `make -i bench` goes on.
 bench: install
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
-	$(BIN)/python benchmarks/startup.py --cold
-	$(BIN)/python benchmarks/loop.py
-	$(BIN)/python benchmarks/latency.py
-	$(BIN)/python benchmarks/flood.py
-	$(BIN)/python benchmarks/movingai.py --all
-	$(BIN)/python benchmarks/simulator.py
-	$(BIN)/python benchmarks/batch.py
-	$(BIN)/python benchmarks/growth.py
-	$(BIN)/python benchmarks/slam.py
-	$(BIN)/python benchmarks/assembly.py
-	$(BIN)/python benchmarks/execution.py
-	$(BIN)/python benchmarks/barn.py
-	$(BIN)/python benchmarks/demo.py
+	$(BIN)/python -m benchmarks.startup --cold
+	$(BIN)/python -m benchmarks.loop
+	$(BIN)/python -m benchmarks.latency
+	$(BIN)/python -m benchmarks.flood
+	$(BIN)/python -m benchmarks.movingai --all
+	$(BIN)/python -m benchmarks.simulator
+	$(BIN)/python -m benchmarks.batch
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.slam
+	$(BIN)/python -m benchmarks.assembly
+	$(BIN)/python -m benchmarks.execution
+	$(BIN)/python -m benchmarks.barn
+	$(BIN)/python -m benchmarks.demo
 
 sweep: install
-	$(BIN)/python benchmarks/navigation.py
-	$(BIN)/python benchmarks/carried.py
-	$(BIN)/python benchmarks/explore.py
-	$(BIN)/python benchmarks/survey.py
-	$(BIN)/python benchmarks/building.py
-	$(BIN)/python benchmarks/maze.py
-	$(BIN)/python benchmarks/boxes.py --original ../shared/data/boxhunt/arena.csv
+	$(BIN)/python -m benchmarks.navigation
+	$(BIN)/python -m benchmarks.carried
+	$(BIN)/python -m benchmarks.explore
+	$(BIN)/python -m benchmarks.survey
+	$(BIN)/python -m benchmarks.building
+	$(BIN)/python -m benchmarks.maze
+	$(BIN)/python -m benchmarks.boxes --original ../shared/data/boxhunt/arena.csv
 
 patrols: install
-	$(BIN)/python benchmarks/patrols.py
-	$(BIN)/python benchmarks/vibration.py
+	$(BIN)/python -m benchmarks.patrols
+	$(BIN)/python -m benchmarks.vibration
 
 week: install
-	$(BIN)/python benchmarks/week.py
+	$(BIN)/python -m benchmarks.week
 
 campaign: install
 	$(BIN)/python -m benchmarks.campaign
 
 day: install
-	$(BIN)/python benchmarks/day.py
+	$(BIN)/python -m benchmarks.day
 
 clean:
 	rm -rf .venv out/demo dist .hypothesis .*_cache

@@ -1,12 +1,11 @@
 """The `auto` assembly planner beside CP-SAT, and on a large model.
 
-    python benchmarks/assembly.py [--only known random large] [--model FILE] [--shapes 100] [--first 0]
+    python -m benchmarks.assembly [--only known random large] [--model FILE] [--shapes 100] [--first 0]
 
 Exits with status 1 if `auto` misses an optimum, is slower than CP-SAT on a known shape, or needs over a
 minute or 1 GB for the large model. Times include building each solver's model, and leave out imports.
 """
 
-import argparse
 import resource
 import sys
 import time
@@ -17,8 +16,7 @@ from typing import TypeVar
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-
+from benchmarks.common.command import DATA, parser_for
 from robocore.files import InputFile
 from robocore_missions.building.models import read_model
 from robocore_planners.construction.assembly import plan_assembly, plan_with_bound
@@ -27,7 +25,6 @@ from tests.planners.construction import cpsat
 from tests.planners.construction.checker import recount
 from tests.planners.construction.random_shapes import random_shape
 from tests.planners.construction.shapes import OPTIMA
-from tests.shared import SHARED
 
 T = TypeVar("T")
 PARTS = ("known", "random", "large")
@@ -90,11 +87,9 @@ def large(path: Path) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--model", type=Path, default=SHARED / "data/vox/monu9.vox")
+    parser.add_argument("--model", type=Path, default=DATA / "vox/monu9.vox")
     parser.add_argument("--shapes", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the number of the first random shape")
     args = parser.parse_args()

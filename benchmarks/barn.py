@@ -1,12 +1,11 @@
 """The BARN challenge's static worlds, driven with configs/barn.yaml and scored by the challenge's rules.
 
-    python benchmarks/barn.py [--follower mppi] [--every 1] [--mirrored] [--seed 0] [--set KEY=VALUE]
+    python -m benchmarks.barn [--follower mppi] [--every 1] [--mirrored] [--seed 0] [--set KEY=VALUE]
 
 By default each follower drives every fourth world. `--every 1` drives all.
 Exits with status 1 if MPPI collides, succeeds in under 97% or scores under 0.47.
 """
 
-import argparse
 import csv
 import sys
 import tempfile
@@ -16,17 +15,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import yaml
 
-from robocore import runner
-from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
+from benchmarks.common.command import DATA, NO_DATA, parser_for
+from benchmarks.common.runs import assemble, run_plan
+from robocore.config.layers import Override, parse_override
 from robocore.geometry import Floats
 from robocore.logs import configure_logging
 
-ROOT = Path(__file__).resolve().parent.parent
-WORLDS = ROOT.parent / "shared/data/barn"
+WORLDS = DATA / "barn"
 START, GOAL = (-2.25, 3.0), (-2.25, 13.0)
 STARTED_BEYOND, ARRIVED_WITHIN, TIME_LIMIT = 0.1, 1.0, 100.0
 LEAST_SUCCESS, LEAST_SCORE = 0.97, 0.47
@@ -51,12 +47,8 @@ def judge(truth: Floats, collided: bool, optimal: float, reason: str = "") -> Re
 
 
 def drive(world: Path, optimal: float, overrides: Sequence[Override], out: Path) -> Result:
-    config = read_config(
-        ROOT / "configs/barn.yaml", [Override("sim.world", {"file": world}, "it"), *overrides]
-    )
-    assembly = Assembly(config, out=out)
-    assembly.load_plan("NAVIGATE({}, {})".format(*GOAL), Place("the challenge"))
-    summary = runner.run(assembly)
+    assembly = assemble("barn.yaml", {"sim.world": {"file": world}}, overrides, out)
+    summary = run_plan(assembly, "NAVIGATE({}, {})".format(*GOAL))
     truth = np.loadtxt(out / "truth.csv", delimiter=",", skiprows=1, ndmin=2)
     return judge(truth, summary["truth"]["collisions"] > 0, optimal, summary["reason"])
 
@@ -87,30 +79,29 @@ def report(follower: str, results: dict[str, Result], processor: float) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--follower", choices=FOLLOWERS, action="append", help="by default all")
     parser.add_argument(
         "--every", type=int, default=4, choices=range(1, 101), metavar="N", help="take every Nth world"
     )
     parser.add_argument("--mirrored", action="store_true", help="exchange left and right in each world")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change the config")
+    parser.add_argument("--set", action="append", default=[], type=parse_override, metavar="KEY=VALUE")
     parser.add_argument("--out", type=Path, help="where to keep each run's files")
     options = parser.parse_args()
     if not WORLDS.is_dir():
-        parser.error("the reference data in ../shared is absent")
+        parser.error(NO_DATA)
     with (WORLDS / "index.csv").open() as file:
         index = list(csv.DictReader(file))
-    changes = {key: yaml.safe_load(value) for key, _, value in (each.partition("=") for each in options.set)}
     configure_logging("error")
     print("follower worlds success collisions  score  mean s  worst s  processor s")
     missed = False
     with tempfile.TemporaryDirectory() as scratch:
         for follower in options.follower or FOLLOWERS:
-            flags = changes | {"navigation.follower": follower, "seed": options.seed}
-            overrides = [Override(key, value, "the command line") for key, value in flags.items()]
+            flags = {"navigation.follower": follower, "seed": options.seed}
+            overrides = options.set + [
+                Override(key, value, "the command line") for key, value in flags.items()
+            ]
             results, began = {}, time.process_time()
             for row in index[:: options.every]:
                 world = WORLDS / row["file"]

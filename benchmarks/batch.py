@@ -1,12 +1,11 @@
 """`robocore batch` on two cores against one, start-up included.
 
-    python benchmarks/batch.py [--seconds 40]
+    python -m benchmarks.batch [--seconds 40]
 
 A short trial sizes the batch to take about that long on one core. Each batch is held to its cores, the
 command's own process too. Exits with status 1 below 1.7 times, or if the two batches' results differ.
 """
 
-import argparse
 import json
 import os
 import subprocess
@@ -14,6 +13,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+from benchmarks.common.command import parser_for
 
 TARGET = 1.7
 
@@ -33,9 +34,7 @@ def batch(runs: int, cores: list[int], out: Path) -> float:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--seconds", type=float, default=40.0)
     seconds = parser.parse_args().seconds
     if len(cores := sorted(os.sched_getaffinity(0))[:2]) < 2:

@@ -1,28 +1,25 @@
 """The box hunt: an arena of your choice over several seeds, and seeded arenas of 5 to 20 boxes.
 
-    python benchmarks/boxes.py [--original ARENA.csv] [--seeds 10] [--arenas 100] [--first 0] [--order tour]
+    python -m benchmarks.boxes [--original ARENA.csv] [--seeds 10] [--arenas 100] [--first 0] [--order tour]
 
 Exits with status 1 unless the original arena is done within 45 s with exactly 1, 5 and 6 light, and an
 independent judge finds no fault in any seeded arena.
 """
 
-import argparse
 import statistics
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT))
-
-from tests.cli import robocore  # noqa: E402
-from tests.missions.hunt.arenas import faults, random_arena, write_arena  # noqa: E402
+from benchmarks.common.command import CONFIGS, parser_for
+from tests.cli import robocore
+from tests.missions.hunt.arenas import faults, random_arena, write_arena
 
 
 def hunt(world: Path, seed: int, order: str) -> dict:
     arguments = ("--world", world, "--seed", seed, "--do", f"HUNT_BOXES('{order}')", "--for", 1800)
-    run = robocore("run", "--config", ROOT / "configs/boxes.yaml", *arguments, "--json")
+    run = robocore("run", "--config", CONFIGS / "boxes.yaml", *arguments, "--json")
     if run.status > 1:
         sys.exit(run.stderr)
     return run.json
@@ -66,7 +63,7 @@ def seeded(seeds: range, order: str) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("--original", type=Path)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--arenas", type=int, default=100)

@@ -1,38 +1,28 @@
 """The five models built with a position error of ±0.8 cm, and the cistern with ±3 cm, as in the thesis's 6.2.
 
-    python benchmarks/building.py [--seeds 3] [MODEL ...]
+    python -m benchmarks.building [--seeds 3] [MODEL ...]
 
 Exits with status 1 unless every build at ±0.8 cm has no collision and exactly the model's cells in place,
 and every one at ±3 cm says that it failed.
 """
 
-import argparse
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 
+from benchmarks.common.command import CONFIGS, parser_for
 from robocore.files import InputFile
 from robocore_missions.building.models import read_model
 
-ROOT = Path(__file__).resolve().parent.parent
 MODELS = ("cistern", "pyramid", "tower", "dam", "station")
 
 
 def trial(name: str, error: float, seed: int) -> bool:
     """Prints one build, and says whether it ended as it should."""
-    path = ROOT / "configs/models" / f"{name}.vox"
-    command = [
-        sys.executable,
-        "-m",
-        "robocore",
-        "run",
-        "--config",
-        str(ROOT / "configs/build.yaml"),
-        "--json",
-    ]
+    path = CONFIGS / "models" / f"{name}.vox"
+    command = [sys.executable, "-m", "robocore", "run", "--config", str(CONFIGS / "build.yaml"), "--json"]
     command += ["--do", f"BUILD('{path}')", "--seed", str(seed), "--set", f"devices.tracker.error={error}"]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode > 1:
@@ -55,7 +45,7 @@ def trial(name: str, error: float, seed: int) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = parser_for(__doc__)
     parser.add_argument("models", nargs="*", default=MODELS)
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()

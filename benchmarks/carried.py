@@ -1,13 +1,12 @@
 """Carry a robot 10 m while it navigates: how soon it distrusts its pose, and how soon it is right again.
 
-    python benchmarks/carried.py [MAP.yaml ...] [--runs 4] [--seed 0] [--set KEY=VALUE ...]
+    python -m benchmarks.carried [MAP.yaml ...] [--runs 4] [--seed 0] [--set KEY=VALUE ...]
 
 Each map has three boxes that the robot's map lacks. Right means trusted, and within 0.15 m and 10 degrees.
 Exits with status 1 if fewer than 9 runs in 10 are right within 60 s, or if any collides, or comes to trust a
 wrong place.
 """
 
-import argparse
 import math
 import sys
 from collections.abc import Iterator, Sequence
@@ -15,14 +14,14 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-
-from benchmarks.navigation import MAX_MISS_DEG, MAX_MISS_M, Trial, assemble, public_maps, trials
+from benchmarks.common.command import NO_DATA, parser_for
+from benchmarks.common.maps import public_maps
+from benchmarks.common.runs import MAX_MISS_M, miss_between
+from benchmarks.common.trips import Trial, trials
 from robocore import POSE
 from robocore.config.layers import Override, parse_override
 from robocore.controller import Controller
 from robocore.errors import DeviceError
-from robocore.geometry import wrap
 from robocore.logs import configure_logging
 from robocore.messages.mapping import LOCALISATION
 from robocore.runner import on_control_loop
@@ -42,23 +41,22 @@ class Result(NamedTuple):
 
 
 async def carry(trial: Trial, overrides: Sequence[Override] = ()) -> Result:
-    sim = Sim(Controller(assemble(trial, overrides)))
+    sim = Sim(Controller(trial.assemble(overrides)))
     distrusted = right = math.inf
     fooled = False
     async with sim.controller:
-        plan = sim.start("NAVIGATE({!r}, {!r}, {!r})".format(*trial.goal))
+        plan = sim.start(trial.plan)
         await sim.run_for(CARRIED_AT)
         sim.inject(f"base:carried={METRES}")
         began = sim.now
         while not plan.done():
             await sim.run_for(0.05)
-            believed, true = sim.board[POSE], sim.truth.pose
-            miss, turn = believed.distance(true), abs(math.degrees(wrap(believed.theta - true.theta)))
+            miss = miss_between(sim.board[POSE], sim.truth.pose)
             if not sim.board[LOCALISATION].trusted:
                 distrusted = min(distrusted, sim.now - began)
             elif distrusted < math.inf:
-                fooled |= miss > 1 or turn > 30
-                if miss <= MAX_MISS_M and turn <= MAX_MISS_DEG:
+                fooled |= miss.metres > 1 or miss.degrees > 30
+                if miss.small:
                     right = min(right, sim.now - began)
         arrived = plan.result().outcome == "succeeded" and sim.truth.pose.distance(trial.goal) <= MAX_MISS_M
         return Result(distrusted, right, fooled, arrived, sim.truth.collisions)
@@ -73,16 +71,14 @@ def runs(world: Path, seed: int, overrides: Sequence[Override]) -> Iterator[tupl
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("maps", nargs="*", type=Path)
     parser.add_argument("--runs", type=int, default=4, help="on each map")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--set", action="append", default=[], type=parse_override, metavar="KEY=VALUE")
     options = parser.parse_args()
     if not (worlds := options.maps or public_maps()):
-        parser.error("name some ROS maps: the reference data in ../shared is absent")
+        parser.error(f"name some ROS maps: {NO_DATA}")
     configure_logging("error")
     results = []
     print(f"{'map':16}  seed distrusted s right s fooled arrived collisions")

@@ -14,7 +14,7 @@ import tempfile
 import time
 from random import Random
 
-from benchmarks.usage import growth, usage
+from benchmarks.common.usage import growth, usage
 from robocore.assembly import Assembly
 from robocore.controller import Controller
 from robocore.logs import configure_logging

@@ -1,22 +1,22 @@
 """The three methods of planning an execution, on the models in configs/models, in the default yard.
 
-    python benchmarks/execution.py [--seed 0] [MODEL ...]
+    python -m benchmarks.execution [--seed 0] [MODEL ...]
 
 Prints metres driven and processor seconds. Exits with status 1 if `auto` is ever longer than another method.
 """
 
-import argparse
 import sys
 import time
 from pathlib import Path
 
+from benchmarks.common.command import CONFIGS, parser_for
 from robocore.files import InputFile
 from robocore_missions.building.models import read_model
 from robocore_planners.construction.assembly import plan_assembly
 from robocore_planners.construction.execution import Method, plan_execution
 from robocore_planners.construction.yard import default_yard
 
-MODELS = Path(__file__).resolve().parent.parent / "configs/models"
+MODELS = CONFIGS / "models"
 METHODS: tuple[Method, ...] = ("auto", "nearest", "pla")
 
 
@@ -33,12 +33,12 @@ def compare(model: Path, seed: int) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("models", nargs="*", type=Path, default=sorted(MODELS.glob("*.vox")))
     parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
+    options = parser.parse_args()
     print(f"{'model':12}{'blocks':>7}" + "".join(f"{method:>20}" for method in METHODS))
-    results = [compare(model, arguments.seed) for model in arguments.models]
+    results = [compare(model, options.seed) for model in options.models]
     return 0 if all(results) else 1
 
 

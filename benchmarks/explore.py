@@ -1,24 +1,21 @@
 """EXPLORE from seeded starts on ROS maps, with odometry that drifts 2 degrees a metre.
 
-    python benchmarks/explore.py [MAP.yaml ...] [--starts 3] [--seed 0]
+    python -m benchmarks.explore [MAP.yaml ...] [--starts 3] [--seed 0]
 
 `seen` is the share of the reachable free space that the laser truly saw, and `mapped` the share that the
 saved map marks free in the right place. Exits with status 1 if any run sees less than 98%, collides, or ends
 more than 0.2 m from its true start.
 """
 
-import argparse
 import math
 import sys
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
-from robocore import runner
-from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
+from benchmarks.common.command import NO_DATA, parser_for
+from benchmarks.common.maps import largest_part, public_maps
+from benchmarks.common.runs import assemble, is_clean, run_plan
 from robocore.files import InputFile
 from robocore.geometry import FREE, Grid, Pose
 from robocore.logs import configure_logging
@@ -27,7 +24,6 @@ from robocore_planners.grids.clearance import clearance_map
 from robocore_sim.coverage import Coverage
 from robocore_sim.simulation import Simulation
 
-ROOT = Path(__file__).resolve().parent.parent
 BUILDINGS = ["depot", "columbia", "stata_basement"]
 CLEAR = 0.5
 MIN_SEEN, MAX_MISS_M = 0.98, 0.2
@@ -36,8 +32,7 @@ MIN_SEEN, MAX_MISS_M = 0.98, 0.2
 def pick_start(world: Path, seed: int) -> Pose:
     """Anywhere in the largest roomy part of the map."""
     grid, random = read_ros_map(InputFile(world)), np.random.default_rng(seed)
-    regions = ndimage.label(clearance_map(grid) >= CLEAR)[0]
-    cells = np.argwhere(regions == 1 + np.bincount(regions.ravel())[1:].argmax())
+    cells = np.argwhere(largest_part(clearance_map(grid) >= CLEAR))
     x, y = grid.centres(cells[random.integers(len(cells), size=1)])[0].tolist()
     return Pose(round(x, 2), round(y, 2), round(random.uniform(-math.pi, math.pi), 2))
 
@@ -52,10 +47,8 @@ def explore(world: Path, seed: int, out: Path) -> bool:
     """Prints one row, and says whether the run passed."""
     start = pick_start(world, seed)
     flags = {"sim.world": {"file": world, "shapes": []}, "start": start, "seed": seed}
-    overrides = [Override(key, value, "the trial") for key, value in flags.items()]
-    assembly = Assembly(read_config(ROOT / "configs/explore.yaml", overrides), out=out)
-    assembly.load_plan("EXPLORE()", Place("the trial"))
-    summary = runner.run(assembly)
+    assembly = assemble("explore.yaml", flags, out=out)
+    summary = run_plan(assembly, "EXPLORE()")
     truth, coverage = summary["truth"], assembly.service(Simulation).coverage
     assert coverage
     mapped = mapped_share(read_ros_map(InputFile(out / "map.yaml")), coverage)
@@ -67,25 +60,20 @@ def explore(world: Path, seed: int, out: Path) -> bool:
         f" {summary['time_s']:6.0f} {summary['wall_s']:6.1f}",
         flush=True,
     )
-    clean = summary["outcome"] == "succeeded" and not truth["collisions"]
-    if not (passed := clean and truth["coverage"] >= MIN_SEEN and miss <= MAX_MISS_M):
+    if not (passed := is_clean(summary) and truth["coverage"] >= MIN_SEEN and miss <= MAX_MISS_M):
         print(f"  missed ({summary['reason']}): see {out}/run.png", flush=True)
     return bool(passed)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("maps", nargs="*", type=Path)
     parser.add_argument("--starts", type=int, default=3)
     parser.add_argument("--seed", type=int, default=0, help="that of the first start")
     parser.add_argument("--out", type=Path, default=Path("out/explore"), help="where each run's files go")
     options = parser.parse_args()
-    folder = ROOT.parent / "shared/data/rosmaps"
-    worlds = options.maps or [path for name in BUILDINGS for path in sorted((folder / name).glob("*.yaml"))]
-    if not worlds:
-        parser.error("name some ROS maps: the reference data in ../shared is absent")
+    if not (worlds := options.maps or public_maps(BUILDINGS)):
+        parser.error(f"name some ROS maps: {NO_DATA}")
     configure_logging("error")
     print(f"{'map':16} seed {'start':20}    seen  mapped collisions home m unreached driven m time s wall s")
     passed = [

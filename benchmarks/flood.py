@@ -1,6 +1,6 @@
 """A robot's memory, tick rate and e-stop delay under floods, beside the same robot at rest.
 
-    python benchmarks/flood.py
+    python -m benchmarks.flood
 
 In each phase an operator drives and e-stops over and over, while another process floods the robot. Exits
 with status 1 if a phase adds 20 MB, loses 2 % of the ticks, or has an e-stop take longer than a period.
@@ -17,9 +17,13 @@ from pathlib import Path
 from typing import Any
 
 import zmq
-from latency import PERIOD, Client, Robot, percentile, robot_process
 
+from benchmarks.common.command import parser_for
+from benchmarks.common.measuring import percentile
+from benchmarks.common.remote import PERIOD, Client, robot_process
 from robocore.missions import MAX_LIVE_STEPS
+from tests.remote.robot import RunningRobot
+from tests.remote.spied import Spy
 
 SECONDS, SENDERS = 8.0, 8
 TOPICS = ["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]
@@ -51,8 +55,8 @@ def flood(address: str, bodies: list[bytes], count: Any) -> None:
             count.value += 1
 
 
-def megabytes(robot: Robot) -> float:
-    return int(Path(f"/proc/{robot.pid}/statm").read_text().split()[1]) * 4096 / 1e6
+def megabytes(robot: RunningRobot) -> float:
+    return int(Path(f"/proc/{robot.process.pid}/statm").read_text().split()[1]) * 4096 / 1e6
 
 
 def estops(client: Client) -> Iterator[float]:
@@ -68,7 +72,7 @@ def estops(client: Client) -> Iterator[float]:
         client.ask("reset")
 
 
-def phase(robot: Robot, client: Client, name: str, bodies: list[bytes]) -> bool:
+def phase(robot: RunningRobot, spy: Spy, client: Client, name: str, bodies: list[bytes]) -> bool:
     spawner = multiprocessing.get_context("spawn")
     count, before = spawner.RawValue("q"), megabytes(robot)
     flooder = spawner.Process(target=flood, args=(robot.address, bodies, count), daemon=True)
@@ -78,11 +82,11 @@ def phase(robot: Robot, client: Client, name: str, bodies: list[bytes]) -> bool:
             time.sleep(0.01)
     first = client.ask("status")
     sent = list(estops(client))
-    last, after, calls = client.ask("status"), megabytes(robot), robot.calls()
+    last, after, calls = client.ask("status"), megabytes(robot), spy.calls()
     if bodies:
         flooder.join()
     rate = (last["loop"]["ticks"] - first["loop"]["ticks"]) / (last["time_s"] - first["time_s"])
-    delays = [next(at for at, speed in calls if at > moment and not speed) - moment for moment in sent]
+    delays = [next(at for _, at, speed in calls if at > moment and not speed) - moment for moment in sent]
     print(
         f"{name:14}{count.value:10,}{after:9.1f}{after - before:+8.1f}{rate:9.2f}"
         f"{len(delays):9}{percentile(delays, 0.5):11.1f}{percentile(delays, 1):10.1f}"
@@ -91,10 +95,11 @@ def phase(robot: Robot, client: Client, name: str, bodies: list[bytes]) -> bool:
 
 
 def main() -> int:
+    parser_for(__doc__).parse_args()
     print("phase           messages       MB   added  ticks/s  e-stops  median ms  worst ms")
-    with robot_process() as robot:
+    with robot_process() as (robot, spy):
         client = Client(robot.address)
-        missed = [name for name, bodies in PHASES.items() if not phase(robot, client, name, bodies)]
+        missed = [name for name, bodies in PHASES.items() if not phase(robot, spy, client, name, bodies)]
     print(f"MISSED: {', '.join(missed)}" if missed else "all met")
     return 1 if missed else 0
 

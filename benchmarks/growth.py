@@ -1,6 +1,6 @@
 """Time and memory at ten times the usual map area, beam count, behaviour count and run length.
 
-    python benchmarks/growth.py
+    python -m benchmarks.growth
 
 The job is the demo's trip and the way back, with Monte Carlo localisation. Each case has its own process.
 Exits with status 1 if a run fails, or if its processor time or peak memory grows more than the job needs.
@@ -12,10 +12,11 @@ import resource
 import subprocess
 import sys
 import time
-from pathlib import Path
 from typing import NamedTuple
 
-CONFIG = Path(__file__).resolve().parent.parent / "configs" / "navigate.yaml"
+from benchmarks.common.command import CONFIGS, ROOT, parser_for
+
+CONFIG = CONFIGS / "navigate.yaml"
 THERE_AND_BACK = "NAVIGATE(17.2, -1.2, 1.57); NAVIGATE(0, 0, 0)"
 
 
@@ -93,7 +94,10 @@ def measure(job: Job) -> dict[str, float]:
     runs = []
     for _ in range(2 if job.round_trips == 1 else 1):
         done = subprocess.run(
-            [sys.executable, __file__, json.dumps(job)], stdout=subprocess.PIPE, check=False
+            [sys.executable, "-m", "benchmarks.growth", "--job", json.dumps(job)],
+            cwd=ROOT,
+            stdout=subprocess.PIPE,
+            check=False,
         )
         if done.returncode:
             sys.exit(f"failed: {job}")
@@ -109,6 +113,11 @@ def row(name: str, run: dict[str, float]) -> str:
 
 
 def main() -> int:
+    parser = parser_for(__doc__)
+    parser.add_argument("--job", type=json.loads, help="run this one case, and print its figures")
+    if fields := parser.parse_args().job:
+        print(json.dumps(do(Job(*fields))))
+        return 0
     print(f"{'':24} {'cells':>9} {'driven':>8} {'start-up':>8} {'run':>8} {'peak':>8}")
     usual, missed = measure(Job()), False
     print(row("usual", usual), flush=True)
@@ -122,7 +131,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(json.dumps(do(Job(*json.loads(sys.argv[1])))))
-    else:
-        sys.exit(main())
+    sys.exit(main())

@@ -1,14 +1,12 @@
 """How late the control tick comes at 100 Hz, in real time, beside an empty asyncio loop.
 
-    python benchmarks/loop.py [SECONDS]
+    python -m benchmarks.loop [SECONDS]
 
 The robot explores by SLAM, replans, records, and sends every telemetry topic to this process. The simulator
 runs on its loop too. Exits with status 1 if its p99 is both over twice the empty loop's and more than 2 ms
 beyond it, or if anything compiles, or a garbage collection takes 5 ms, once the motors are armed.
 """
 
-import asyncio
-import gc
 import json
 import subprocess
 import sys
@@ -17,9 +15,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from latency import percentile
-
-from robocore import Robot, behaviour
+from benchmarks.common.command import ROOT, parser_for
+from benchmarks.common.measuring import percentile
 from robocore.remote.blocking import BlockingClient
 
 RATE_HZ, LONG_COLLECTION_MS = 100, 5.0
@@ -36,38 +33,13 @@ asyncio.run(main(int(sys.argv[1]), int(sys.argv[2])))
 """
 
 
-@behaviour()
-async def note_pauses(robot: Robot) -> None:
-    """Runs in the robot, from arming on."""
-    from numba.core import event
-
-    collections, modules = [], set(sys.modules)
-
-    def note(phase: str, _: object) -> None:
-        now = time.thread_time()  # Not the wall clock, which runs on while a shared host serves others.
-        collections.append(now if phase == "start" else now - collections.pop())
-
-    gc.callbacks.append(note)
-    try:
-        with event.install_recorder("numba:compiler_lock") as compiler:
-            await asyncio.Event().wait()
-    finally:
-        gc.callbacks.remove(note)
-        found = {
-            "collection_ms": 1000 * max(collections, default=0),
-            "compilations": len(compiler.buffer) // 2,
-            "imports": sorted(set(sys.modules) - modules),
-        }
-        Path("pauses.json").write_text(json.dumps(found))  # noqa: ASYNC240
-
-
 def run_robot(folder: Path, seconds: int) -> tuple[dict, Counter[str], int]:
     """The summary, the telemetry received, and the number of routes planned."""
     config = {
         "include": "builtin:explore.yaml",
         "rate_hz": RATE_HZ,
         "clock": "real",
-        "plugins": [str(Path(__file__).resolve())],
+        "plugins": [str(ROOT / "benchmarks/common/pauses.py")],
         "behaviours": {"note_pauses": None},
     }
     (folder / "robot.yaml").write_text(json.dumps(config))
@@ -94,7 +66,9 @@ def run_robot(folder: Path, seconds: int) -> tuple[dict, Counter[str], int]:
 
 
 def main() -> int:
-    seconds = int(sys.argv[1]) if len(sys.argv) > 1 else 60
+    parser = parser_for(__doc__)
+    parser.add_argument("seconds", nargs="?", type=int, default=60)
+    seconds = parser.parse_args().seconds
     empty = subprocess.check_output(
         [sys.executable, "-c", EMPTY_LOOP, str(RATE_HZ), str(RATE_HZ * seconds // 2)]
     )

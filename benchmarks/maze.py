@@ -1,6 +1,6 @@
 """MAZE on the contest's labs, on micromouse mazes, and on random labs over a bad link.
 
-    python benchmarks/maze.py [labs] [mazes] [random] [--seeds 10] [--seed 0]
+    python -m benchmarks.maze [labs] [mazes] [random] [--seeds 10] [--seed 0]
 
 `labs` and `mazes` run the whole controller. A lab is judged by the contest's own key, and a micromouse maze
 by one made here from its text. `random` wires the agent straight to the contest's rules. A run passes if
@@ -8,24 +8,18 @@ its map equals the key, its tour is valid and has the key's length, nothing coll
 cell. Exits with status 1 if any run fails, or the C4 lab's median is over 2,600 cycles.
 """
 
-import argparse
 import csv
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
-
-from robocore import runner
-from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
+from benchmarks.common.command import DATA, parser_for
+from benchmarks.common.runs import assemble, run_plan
 from robocore.logs import configure_logging
 from robocore_missions.maze.scribe import Scribe
 from robocore_planners.formats.maze import Maze, Target
 from tests.planners.maze.rig import best_tour, drive, faults, marks_in, random_maze, tour_length, true_marks
-from tests.shared import ROOT, SHARED
 
 MOST_C4_CYCLES = 2600
 LINKS = {
@@ -40,14 +34,12 @@ Trial = tuple[int, list[str]]
 
 def run(world: Path, seed: int, start: tuple[float, float], key: str | dict, length: float) -> Trial:
     """`key` is the map's exact text, or its marks."""
-    flags = {"sim.world.file": world, "seed": seed}
-    config = read_config(ROOT / "configs/maze.yaml", [Override(*flag, "the trial") for flag in flags.items()])
+    # With no `out`, which spares a picture of each run.
+    assembly = assemble("maze.yaml", {"sim.world.file": world, "seed": seed})
     with tempfile.TemporaryDirectory() as out:
-        assembly = Assembly(config)  # With no `out`, which spares a picture of each run.
-        assembly.load_plan("MAZE()", Place("the trial"))
         scribe = assembly.service(Scribe)
         scribe.map_file, scribe.path_file = Path(out, "maze.map"), Path(out, "maze.path")
-        summary = runner.run(assembly)
+        summary = run_plan(assembly, "MAZE()")
         drawn, path = scribe.map_file.read_text(), scribe.path_file.read_text()
     truth, marks = summary["truth"], marks_in(key) if isinstance(key, str) else key
     checks = {
@@ -70,7 +62,7 @@ def report(name: str, trials: list[Trial]) -> bool:
 
 
 def labs(seeds: range) -> bool:
-    folder, passed = SHARED / "data/ciberrato", True
+    folder, passed = DATA / "ciberrato", True
     for lab in csv.DictReader((folder / "index.csv").read_text().splitlines()):
         if lab["reference"]:
             key = "".join((folder / lab["reference"]).read_text().splitlines(keepends=True)[:27])
@@ -93,7 +85,7 @@ def read_drawing(file: Path) -> Maze:
 
 def mazes(seeds: range) -> bool:
     passed = True
-    for file in sorted((SHARED / "data/mazes").rglob("*.txt")):
+    for file in sorted((DATA / "mazes").rglob("*.txt")):
         maze = read_drawing(file)
         passed &= report(
             file.stem, [run(file, seeds[0], maze.start.point, true_marks(maze), best_tour(maze))]
@@ -114,7 +106,7 @@ def random(seeds: range) -> bool:
 
 def main() -> int:
     parts = {part.__name__: part for part in (labs, mazes, random)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0, help="the first")

@@ -1,6 +1,6 @@
 """Grid search beside pyastar2d, on uniform grids and on inflated cost maps.
 
-    python benchmarks/movingai.py [FOLDER] [--all]
+    python -m benchmarks.movingai [FOLDER] [--all]
 
 Both solve a seeded sample of each Moving AI scenario in the folder, and of some ROS maps, in turns. `batch`
 is `priced_paths` for the whole sample, preparation included; `single` is `astar`, afresh for each problem.
@@ -8,7 +8,6 @@ pyastar2d solves an easier problem: it cuts corners, and its diagonals cost 1. `
 problem to `robocore plan path --scen`. Exits with status 1 on a dearer way or a missed target.
 """
 
-import argparse
 import json
 import subprocess
 import sys
@@ -22,6 +21,7 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from benchmarks.common.command import DATA, parser_for
 from robocore.files import InputFile
 from robocore_planners.formats.movingai import read_movingai_map
 from robocore_planners.formats.rosmap import read_ros_map
@@ -37,7 +37,6 @@ IN_CELLS = Inflation(0, 1.5, 5)
 """Nothing more is blocked, so that a scenario's problems can still be solved."""
 IN_METRES = Inflation(0.25, 0.4, 0.8)
 ROBOCORE = Path(sys.executable).with_name("robocore")
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 ROS_MAPS = ["willow/willow-2010-02-18-0.10.yaml", "depot/depot.yaml", "stata_basement/stata_basement.yaml"]
 
 
@@ -170,7 +169,7 @@ def check_all(scenarios: list[Path]) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=DATA / "movingai")
     parser.add_argument("--all", action="store_true", help="also check every published length")
     options = parser.parse_args()

@@ -1,13 +1,12 @@
 """Seeded patrols of the rail robot through the real controller, scored against what the simulator planted.
 
-    python benchmarks/patrols.py [--patrols 20] [--seed 1000] [--anomalies 3]
+    python -m benchmarks.patrols [--patrols 20] [--seed 1000] [--anomalies 3]
 
 Every fourth patrol is of a new plant, whose baselines are learned on one clean patrol of another day.
 Each patrol has its own light, weather, noise, odometry errors and starting place, and every other one goes
 backwards. Exits with status 1 if a detector finds under 95%, or a patrol raises more than one false alarm.
 """
 
-import argparse
 import shutil
 import sys
 import tempfile
@@ -17,15 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from robocore import runner
-from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
+from benchmarks.common.command import CONFIGS, parser_for
+from benchmarks.common.runs import assemble, run_plan
 from robocore.files import InputFile
 from robocore.logs import configure_logging
 from robocore_planners.formats.rail import read_rail
 
-CONFIGS = Path(__file__).resolve().parent.parent / "configs"
 RAIL = read_rail(InputFile(CONFIGS / "worlds/rail_loop.csv"), True)
 WITHIN = {"video": 1.0, "thermal": 1.0, "audio": 3.0, "gas": 3.0}
 """Metres between an anomaly and the finding that counts for it."""
@@ -41,10 +37,7 @@ def patrol(plan: str, plant: int, seed: int, anomalies: int, site: Path) -> dict
     for device in WITHIN:
         own = {"plant_seed": plant, "anomalies": [], "random_anomalies": anomalies}
         flags |= {f"devices.{device}.{key}": value for key, value in own.items()}
-    overrides = [Override(key, value, "the trial") for key, value in flags.items()]
-    assembly = Assembly(read_config(CONFIGS / "rail.yaml", overrides))
-    assembly.load_plan(plan, Place("the trial"))
-    summary = runner.run(assembly)
+    summary = run_plan(assemble("rail.yaml", flags), plan)
     if summary["outcome"] != "succeeded":
         sys.exit(f"plant {plant}, seed {seed}: {summary['reason']}")
     return summary
@@ -68,9 +61,7 @@ def match(summary: dict[str, Any]) -> tuple[list[tuple[dict[str, Any], float | N
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--patrols", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1000)
     parser.add_argument("--anomalies", type=int, default=3, help="for each sensor on each patrol")

@@ -1,6 +1,6 @@
 """Steps a second of our simulator beside ir-sim's, on one scene.
 
-    python benchmarks/simulator.py
+    python -m benchmarks.simulator
 
 The scene is 10 x 10 m with 30 discs. A round robot circles among them in steps of 0.05 s, and each step has
 a collision check and a noisy scan of 720 beams on both sides. Times are processor times, taken in turns.
@@ -20,6 +20,7 @@ import irsim
 import numpy as np
 import yaml
 
+from benchmarks.common.command import parser_for
 from robocore import Robot, behaviour
 from robocore.geometry import Twist
 from robocore.logs import configure_logging
@@ -121,6 +122,7 @@ def kernel_rate(config: Path) -> float:
 
 
 def main() -> int:
+    parser_for(__doc__).parse_args()
     configure_logging("error")
     with tempfile.TemporaryDirectory() as name:
         agree = scans_agree(folder := Path(name))

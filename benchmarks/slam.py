@@ -1,6 +1,6 @@
 """SLAM's accuracy, speed and memory: on the Intel Research Lab log, and on simulated logs of two lengths.
 
-    python benchmarks/slam.py [MAP.yaml]
+    python -m benchmarks.slam [MAP.yaml]
 
 Each log goes through `robocore slam` in a process of its own. Speed is a multiple of the log's own
 duration, start-up included. Exits with status 1 if the Intel log misses 0.04 m, 0.6 degrees, 50 times or
@@ -14,10 +14,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-from demo import ROOT, measure
-from slam_runs import PERIOD, simulated_log
 
-DATA = ROOT.parent / "shared/data"
+from benchmarks.common.command import DATA, NO_DATA, parser_for
+from benchmarks.common.maps import public_maps
+from benchmarks.common.measuring import run_python
+from benchmarks.common.slam_logs import PERIOD, simulated_log
+
 INTEL = {"intel_raw.clf": "intel_raw.matched.relations", "intel_raw_910.clf": "intel_910.matched.relations"}
 INTEL_SCANS = 3461
 
@@ -25,7 +27,7 @@ INTEL_SCANS = 3461
 def run(log: Path, out: Path, *more: str) -> tuple[dict, np.ndarray, float, float]:
     """The command's findings, the trajectory, the speed and the peak memory. It prints the last two."""
     began = time.perf_counter()
-    output, peak = measure("-m", "robocore", "slam", str(log), "--out", str(out), "--json", *more)
+    output, peak = run_python("-m", "robocore", "slam", str(log), "--out", str(out), "--json", *more)
     seconds, found = time.perf_counter() - began, json.loads(output)
     trajectory = np.loadtxt(out / "trajectory.tum")
     speed = np.ptp(trajectory[:, 0]) / seconds
@@ -55,9 +57,12 @@ def mean_miss(trajectory: np.ndarray, truth: np.ndarray) -> float:
 
 
 def main() -> int:
+    parser = parser_for(__doc__)
+    parser.add_argument("map", nargs="?", type=Path, help="where the simulated logs are made")
+    options = parser.parse_args()
     if not DATA.is_dir():
-        sys.exit("the reference data in ../shared is absent")
-    world = Path(sys.argv[1]) if len(sys.argv) > 1 else next((DATA / "rosmaps/willow").glob("*.yaml"))
+        parser.error(NO_DATA)
+    world = options.map or public_maps(["willow"])[0]
     met = True
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder)

@@ -1,6 +1,6 @@
 """From the command to armed motors, beside importing numba and loading one cached kernel.
 
-    python benchmarks/startup.py [--cold]
+    python -m benchmarks.startup [--cold]
 
 Both are timed from the start of the process to the line that it prints. `--cold` also times a start with an
 empty cache. Exits with status 1 if a warm start takes over twice the peer's time, or 300 MB.
@@ -14,7 +14,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from demo import ROOT, measure
+from benchmarks.common.command import ROOT, parser_for
+from benchmarks.common.measuring import run_python
 
 RUNS = 7
 NAVIGATE = ["-m", "robocore", "run", "--config", "configs/navigate.yaml", "--json"]
@@ -42,6 +43,9 @@ def until_armed(*arguments: str, **environment: str) -> float:
 
 
 def main() -> int:
+    parser = parser_for(__doc__)
+    parser.add_argument("--cold", action="store_true")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         (peer := Path(folder) / "peer.py").write_text(PEER)
         commands = [str(peer)], NAVIGATE, [*NAVIGATE, "--listen", "127.0.0.1:0"]
@@ -50,9 +54,9 @@ def main() -> int:
         print(f"numba and one cached kernel: {floor:.2f} s (medians of {RUNS})")
         print(f"navigate.yaml: {plain:.2f} s, {plain / floor:.2f} times that")
         print(f"with --listen: {listening:.2f} s, {listening / floor:.2f} times that")
-        peak = measure(*NAVIGATE, "--log-level", "error", "--out", folder)[1]
+        peak = run_python(*NAVIGATE, "--log-level", "error", "--out", folder)[1]
         print(f"peak memory of the whole trip: {peak:.0f} MB")
-        if "--cold" in sys.argv:
+        if options.cold:
             print(f"with an empty cache: {until_armed(*NAVIGATE, NUMBA_CACHE_DIR=f'{folder}/cache'):.0f} s")
     return 0 if plain <= 2 * floor and peak < 300 else 1
 

@@ -1,46 +1,36 @@
 """SURVEY of the example floor from seeded starts, then TRAVEL to a seeded pose, and again in a later run.
 
-    python benchmarks/survey.py [--runs 10] [--seed 0]
+    python -m benchmarks.survey [--runs 10] [--seed 0]
 
 Runs alternate between the two updates, and a computed and a shuffled order. Every third has a door shut.
 `true` is the share of the grids' occupied cells that lie within 0.1 m of something solid.
 Exits with status 1 if any run fails, collides, or misses its pose by 0.15 m or 10 degrees.
 """
 
-import argparse
 import math
 import sys
 import tempfile
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
-from robocore import runner
+from benchmarks.common.command import parser_for
+from benchmarks.common.runs import assemble, is_clean, miss_between, run_plan
 from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
-from robocore.geometry import OCCUPIED, Grid, Pose, wrap
+from robocore.geometry import OCCUPIED, Grid, Pose
 from robocore.logs import configure_logging
 from robocore_missions.survey.surveyor import Surveyor
 from robocore_sim.simulation import Simulation
 
-CONFIG = Path(__file__).resolve().parent.parent / "configs/survey.yaml"
+CONFIG = "survey.yaml"
 CLEAR, NEAR = 0.5, 0.1
-MAX_MISS_M, MAX_MISS_DEG = 0.15, 10.0
 DOORS = [[3, 0, 0.1, 1.4], [12, 0, 0.1, 1.4], [15, 3, 1.2, 0.1], [7, 6, 0.1, 1.2], [0, 3, 1.2, 0.1]]
-
-
-def assemble(flags: dict[str, Any]) -> Assembly:
-    return Assembly(read_config(CONFIG, [Override(key, value, "the trial") for key, value in flags.items()]))
 
 
 def poses(world: Grid, surveyor: Surveyor, random: np.random.Generator) -> tuple[Pose, Pose]:
     """A start anywhere indoors, and a goal in a region."""
-    parts = ndimage.label(ndimage.distance_transform_edt(~world.solid()) * world.resolution >= CLEAR + NEAR)[
-        0
-    ]
+    room = ndimage.distance_transform_edt(~world.solid()) * world.resolution
+    parts = ndimage.label(room >= CLEAR + NEAR)[0]
     places = world.centres(np.argwhere(parts == parts[world.cell((0, 0))]))
     while True:
         start, goal = (
@@ -60,31 +50,26 @@ def true_share(world: Grid, surveyor: Surveyor) -> float:
 
 
 def drive(label: str, assembly: Assembly, first: str, goal: Pose) -> bool:
-    assembly.load_plan(first + "TRAVEL({!r}, {!r}, {!r})".format(*goal), Place("the trial"))
-    summary = runner.run(assembly)
+    summary = run_plan(assembly, first + "TRAVEL({!r}, {!r}, {!r})".format(*goal))
     truth = summary["truth"]
-    end = Pose(*truth["pose"])
-    miss_m, miss_deg = end.distance(goal), abs(math.degrees(wrap(end.theta - goal.theta)))
+    miss = miss_between(Pose(*truth["pose"]), goal)
     share = true_share(assembly.service(Simulation).world.known_map, assembly.service(Surveyor))
     print(
-        f"{label:50} {miss_m:6.3f} {miss_deg:5.1f} {truth['collisions']:10} {summary['distance_m']:7.1f}"
-        f" {summary['time_s']:5.0f} {summary['wall_s']:6.1f} {share:6.1%}",
+        f"{label:50} {miss.metres:6.3f} {miss.degrees:5.1f} {truth['collisions']:10}"
+        f" {summary['distance_m']:7.1f} {summary['time_s']:5.0f} {summary['wall_s']:6.1f} {share:6.1%}",
         "" if summary["outcome"] == "succeeded" else summary["reason"],
         flush=True,
     )
-    clean = summary["outcome"] == "succeeded" and not truth["collisions"]
-    return clean and miss_m <= MAX_MISS_M and miss_deg <= MAX_MISS_DEG
+    return is_clean(summary) and miss.small
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--runs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     configure_logging("error")
-    plain, passed = assemble({}), []
+    plain, passed = assemble(CONFIG, {}), []
     world, shapes = plain.service(Simulation).world.known_map, plain.document.data["sim"]["world"]["shapes"]
     print(f"{'run':50} miss m   deg collisions drove m     s wall s   true")
     for seed in range(options.seed, options.seed + options.runs):
@@ -102,9 +87,11 @@ def main() -> int:
                 "mapping.folder": f"{folder}/map",
             }
             label = f"{seed} {update} SURVEY({order})" + (", door shut" if shut else "")
-            passed.append(drive(label, assemble(flags | {"start": start}), f"SURVEY({order}); ", goal))
+            passed.append(
+                drive(label, assemble(CONFIG, flags | {"start": start}), f"SURVEY({order}); ", goal)
+            )
             start, goal = poses(world, plain.service(Surveyor), random)
-            passed.append(drive("  a later run", assemble(flags | {"start": start}), "", goal))
+            passed.append(drive("  a later run", assemble(CONFIG, flags | {"start": start}), "", goal))
     print(f"{sum(passed)} of {len(passed)} passed")
     return 0 if all(passed) else 1
 

@@ -1,49 +1,40 @@
 """Seeded rounds of MANIPULATOR_INSPECTION over all the equipment of configs/rail.yaml, with planted faults.
 
-    python benchmarks/vibration.py [--rounds 20] [--seed 100]
+    python -m benchmarks.vibration [--rounds 20] [--seed 100]
 
 Each round learns its baselines on a clean day, and then inspects on another: the load, the probe's seating
 and each surface's true place differ. Half of the machines have a fault, of any kind and severity.
 Exits with status 1 if under 95% are found, over one round in five has a false alarm, or the arm misbehaves.
 """
 
-import argparse
 import sys
 import tempfile
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from robocore import runner
-from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
-from robocore.errors import Place
+from benchmarks.common.command import parser_for
+from benchmarks.common.runs import assemble, run_plan
 from robocore.logs import configure_logging
 
-CONFIG = Path(__file__).resolve().parent.parent / "configs/rail.yaml"
+CONFIG = "rail.yaml"
 KINDS = ["imbalance", "bearing", "looseness"]
 
 
 def inspect_all(names: list[str], seed: int, site: str, planted: list[dict[str, Any]]) -> dict[str, Any]:
     flags = {"seed": seed, "site.folder": site, "devices.vibration.planted": planted}
-    assembly = Assembly(
-        read_config(CONFIG, [Override(key, value, "the round") for key, value in flags.items()])
-    )
-    assembly.load_plan("; ".join(f"MANIPULATOR_INSPECTION('{name}')" for name in names), Place("the round"))
-    return runner.run(assembly)
+    plan = "; ".join(f"MANIPULATOR_INSPECTION('{name}')" for name in names)
+    return run_plan(assemble(CONFIG, flags), plan)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_for(__doc__)
     parser.add_argument("--rounds", type=int, default=20)
     parser.add_argument("--seed", type=int, default=100)
     options = parser.parse_args()
     configure_logging("error")
-    manipulator = Assembly(read_config(CONFIG, [])).services["manipulator"].settings
+    manipulator = assemble(CONFIG, {}).services["manipulator"].settings
     names = list(manipulator.equipment)
     planted, found = Counter[str](), Counter[str]()
     alarms = clean = failed = 0

@@ -6,7 +6,6 @@ Exits with status 1 if a patrol is lost or repeated, if none was put off for low
 memory, tasks or open files grow after the second day. Growth is judged from three days up. Linux only.
 """
 
-import argparse
 import asyncio
 import gc
 import math
@@ -20,17 +19,18 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from benchmarks.usage import Usage, growth, usage
+from benchmarks.common.command import parser_for
+from benchmarks.common.runs import assemble
+from benchmarks.common.usage import Usage, growth, usage
 from robocore import InputError
 from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
+from robocore.config.layers import Override
 from robocore.controller import Controller
 from robocore.logs import configure_logging
 from robocore.loop import ControlLoop
 from robocore.testing import Sim
 from robocore_missions.schedule.service import Scheduler
 
-CONFIG = Path(__file__).resolve().parent.parent / "configs" / "rail_scheduled.yaml"
 DAY = 86400
 
 
@@ -82,18 +82,17 @@ async def simulate(assembly: Assembly, days: float) -> list[str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("--days", type=float, default=7.0)
     parser.add_argument("--plan", default="PATROL()", help="what each patrol runs")
     options = parser.parse_args()
     configure_logging("warning", threaded=False)
     with tempfile.TemporaryDirectory() as folder, asyncio.Runner(loop_factory=ControlLoop) as runner:
-        overrides = [
-            Override("schedule.file", f"{folder}/schedule.db", "the benchmark"),
-            Override("schedule.entries.patrol.plan", options.plan, "--plan"),
-        ]
         try:
-            assembly = Assembly(read_config(CONFIG, overrides), out=Path(folder))
+            plan = Override("schedule.entries.patrol.plan", options.plan, "--plan")
+            assembly = assemble(
+                "rail_scheduled.yaml", {"schedule.file": f"{folder}/schedule.db"}, [plan], Path(folder)
+            )
         except InputError as error:
             parser.error(str(error))
         faults = runner.run(simulate(assembly, options.days))

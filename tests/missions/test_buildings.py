@@ -2,14 +2,16 @@
 
 import pytest
 
-from benchmarks.navigation import BUILDINGS, drive, trials
-from tests.shared import SHARED, needs_shared
+from benchmarks.common.maps import BUILDINGS, public_maps
+from benchmarks.common.trips import trials
+from benchmarks.navigation import drive
+from tests.shared import needs_shared
 
 
 @needs_shared
 @pytest.mark.parametrize("building", BUILDINGS)
 def test_crosses_a_real_building_round_boxes_that_its_map_lacks(building):
-    (world,) = (SHARED / "data/rosmaps" / building).glob("*.yaml")
+    (world,) = public_maps([building])
     chosen = list(trials(world, pairs=2, seed=7, boxes=3))
     assert any(trial.boxes for trial in chosen)
     for result in map(drive, chosen):

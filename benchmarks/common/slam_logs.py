@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from navigation import _way
 from scipy import ndimage
 
+from benchmarks.common.maps import largest_part, way_between
 from robocore.files import InputFile
 from robocore.geometry import ORIGIN, Pose, wrap
 from robocore_planners.formats.rosmap import read_ros_map
@@ -23,13 +23,12 @@ STEP_M, STEP_RAD, DRIFT = 0.2, 0.3, math.radians(2)
 def true_poses(world: Path, random: np.random.Generator) -> Iterator[Pose]:
     grid = read_ros_map(InputFile(world))
     room = ndimage.distance_transform_edt(~grid.solid()) * grid.resolution
-    regions = ndimage.label(room >= 0.4)[0]
-    roomy = regions == 1 + np.bincount(regions.ravel())[1:].argmax()
+    roomy = largest_part(room >= 0.4)
     cells = np.argwhere(roomy)
     here, heading = cells[random.integers(len(cells))], 0.0
     while True:
         there = cells[random.integers(len(cells))]
-        way = grid.centres(_way(roomy, room, np.array([there, here])))
+        way = grid.centres(way_between(roomy, room, np.array([there, here])))
         way = ndimage.uniform_filter1d(way, 9, axis=0, mode="nearest")[:: round(STEP_M / grid.resolution)]
         for (x, y), (dx, dy) in zip(way.tolist(), np.diff(way, axis=0).tolist(), strict=False):
             while abs(turn := wrap(math.atan2(dy, dx) - heading)) > STEP_RAD:

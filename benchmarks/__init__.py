@@ -1,0 +1,1 @@
+"""Each module measures something against its target: `python -m benchmarks.NAME --help`."""
