@@ -36,6 +36,8 @@ def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
     """Run until the plan ends, a fault occurs or a signal arrives. Gives the summary."""
     if assembly.out:
         _prepare_folder(assembly.out)
+    if any(service.keeps_running for service in assembly.services.values()):
+        assembly.plugins.missions.preload()  # Now, since open devices would take that pause for silence.
     return on_control_loop(_run(assembly, watcher))
 
 

@@ -131,3 +131,16 @@ def test_a_broken_plugin_gets_one_line(write, code, use, message):
     write("r.yaml", f"{PIONEER}plugins: [own.py]\n{use}")
     finished = robocore("check", "--config", "r.yaml")
     assert finished.status == 2 and message in finished.stderr and finished.stderr.count("\n") == 1
+
+
+def test_a_robot_that_takes_later_plans_loads_every_mission_before_it_opens_a_device(write, monkeypatch):
+    events = []
+
+    async def opening(_):
+        events.append("open")
+
+    monkeypatch.setattr("robocore.plugins.Registry.preload", lambda _: events.append("load"))
+    monkeypatch.setattr("robocore.Driver.open", opening)
+    config = write("robot.yaml", PIONEER + "schedule: {}")
+    assert robocore("run", "--config", config, "--for", "0.1").status == 0
+    assert events[:2] == ["load", "open"]
