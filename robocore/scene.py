@@ -43,3 +43,6 @@ class Scene:
     regions: list[RegionDrawing] = field(default_factory=list)
     labels: list[tuple[str, Point]] = field(default_factory=list)
     """Names of things, such as the ids of boxes."""
+    obstacles_are: str = "not on the map"
+    movers_are: str = "moving"
+    """What a legend calls the two."""

@@ -43,6 +43,11 @@ def _wall_faces(grid: Grid) -> Floats:
 
 
 @lru_cache(maxsize=1)
+def wall_bounds(grid: Grid) -> Bounds | None:
+    return Bounds.around(_wall_faces(grid))
+
+
+@lru_cache(maxsize=1)
 def known_bounds(grid: Grid) -> Bounds | None:
     """The rectangle round the known cells, which is tight on a turned grid too."""
     known = grid.cells != UNKNOWN

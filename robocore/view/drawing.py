@@ -18,8 +18,8 @@ UNSEEN = Ink("unknown", "#ccd2db", fill="#ccd2db")
 PRICED = Ink("costly", "#d9c58c", fill="#d9c58c")
 KEEP_OUT = Ink("keep out", "#d6455d", fill="#d6455d30")
 REGION = Ink("region", "#9a5fc9", 1.2)
-OBSTACLE = Ink("not on the map", "#b96a12", fill="#f5b455")
-MOVER = Ink("moving", "#7444b8", fill="#c5a8ee")
+OBSTACLE = Ink(Scene.obstacles_are, "#b96a12", fill="#f5b455")
+MOVER = Ink(Scene.movers_are, "#7444b8", fill="#c5a8ee")
 RAIL = Ink("rail", "#b4bcc8", 9)
 MARKER = Ink("marker", "#2b3442", 2.5)
 DOCK = Ink("dock", "#e0731a", 13, "#ffe9c7")
@@ -47,7 +47,11 @@ def draw_scene(scene: Scene, viewport: Viewport) -> Drawing:
     for region in scene.regions:
         shown += [REGION] * pen.area(region.outline, REGION)
         pen.label(region.label_at, region.label, REGION)
-    for outlines, ink in ((scene.keep_out, KEEP_OUT), (scene.obstacles, OBSTACLE), (scene.movers, MOVER)):
+    for outlines, ink in (
+        (scene.keep_out, KEEP_OUT),
+        (scene.obstacles, OBSTACLE._replace(label=scene.obstacles_are)),
+        (scene.movers, MOVER._replace(label=scene.movers_are)),
+    ):
         shown += [ink for outline in outlines if pen.area(outline, ink)]
     for text, point in scene.labels:
         pen.label(point, text, WALL)

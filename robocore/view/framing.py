@@ -4,7 +4,7 @@ import numpy as np
 
 from robocore.geometry import Floats, Point, Pose
 from robocore.scene import Scene
-from robocore.view.cells import known_bounds
+from robocore.view.cells import known_bounds, wall_bounds
 from robocore.view.viewport import FARTHEST_M, Bounds, drawable
 
 
@@ -33,10 +33,13 @@ def scan_hits(scene: Scene) -> Floats:
 
 
 def whole(scene: Scene) -> Bounds:
-    """The known map and the action; without a map, whatever else there is to see."""
+    """The known map, less bare floor round it, and the action; without a map, whatever else there is."""
     groups = _action(scene)
     if scene.grid and (known := known_bounds(scene.grid)):
-        bounds, margin = Bounds.around(known.corners, *groups), 0.0
+        bounds, margin = (
+            Bounds.around(_furnished(scene, known, wall_bounds(scene.grid)).corners, *groups),
+            0.0,
+        )
     else:
         bounds = Bounds.around(*groups, *scene.obstacles, *scene.movers, *scene.keep_out, scan_hits(scene))
         margin = 3 * robot_size(scene)
@@ -56,6 +59,21 @@ def worth_showing(scene: Scene) -> Bounds:
     width = min(max(wanted.width, 1.4 * wanted.height), everything.width)
     height = min(max(wanted.height, width / 2), everything.height)
     return everything.window(action.centre, width, height)
+
+
+def _furnished(scene: Scene, known: Bounds, walls: Bounds | None) -> Bounds:
+    """The part of the known map that is near anything."""
+    regions = (region.outline for region in scene.regions)
+    things = *_action(scene), *scene.obstacles, *scene.movers, *scene.keep_out, *regions
+    if not walls or not (near := Bounds.around(walls.corners, *things)):
+        return known
+    near = near.grown(3 * robot_size(scene))
+    return Bounds(
+        max(known.left, near.left),
+        max(known.bottom, near.bottom),
+        min(known.right, near.right),
+        min(known.top, near.top),
+    )
 
 
 def _action(scene: Scene) -> list[Floats | list[Point]]:

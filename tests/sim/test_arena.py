@@ -7,6 +7,8 @@ from robocore import Robot, behaviour
 from robocore.errors import InputError
 from robocore.messages.boxes import BOXES
 from robocore.messages.epuck import PROXIMITY
+from robocore.view.drawing import draw_scene
+from robocore.view.viewport import Viewport
 from robocore_sim.simulation import Simulation
 from tests.cli import robocore
 from tests.missions.hunt.arenas import Box, write_arena
@@ -36,6 +38,12 @@ async def test_a_heavy_box_stops_the_robot_and_is_no_collision(drive, mass):
     sim, boxes = await drive([Box(0.1, 0, mass=mass)], 1)
     assert (sim.truth.pose.x, boxes[0].centre) == (pytest.approx(0.013, abs=1e-4), 0.1)
     assert (sim.truth.collisions, sim.truth.extra["touched"], sim.truth.extra["moved"]) == (0, [0], [])
+
+
+async def test_the_legend_calls_boxes_boxes(drive):
+    sim, _ = await drive([Box(0.1, 0, mass=0.05), Box(0, 0.3)], 1)
+    shown = draw_scene(sim.reporter.scene(), Viewport(-0.5, 0.5, 0.01, 100, 100)).shown
+    assert [ink.label for ink in shown if "box" in ink.label] == ["box", "pushed box"]
 
 
 async def test_a_near_miss_is_no_touch(drive):

@@ -108,6 +108,8 @@ class Arena:
         return False
 
     def draw(self, scene: Scene) -> None:
+        if not scene.obstacles and not scene.movers:
+            scene.obstacles_are, scene.movers_are = "box", "pushed box"
         for number, first, box in zip(self.ids, self._at_first, self.boxes, strict=True):
             (scene.obstacles if box == first else scene.movers).append(box.outline())
             scene.labels.append((str(number), (box.centre.real, box.centre.imag)))

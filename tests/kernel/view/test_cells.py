@@ -41,3 +41,10 @@ def test_a_short_trip_gets_a_window_only_on_a_huge_map():
     window = worth_showing(Scene(ROBOT, Grid(np.zeros((200, 200), dtype=np.int8), 1.0), track=track))
     assert (window.left, window.bottom) == pytest.approx((-3, -3))
     assert 20 < window.height < window.width < 50
+
+
+def test_bare_floor_round_the_walls_is_left_out():
+    cells = np.zeros((400, 400), dtype=np.int8)
+    cells[180:220, 200] = OCCUPIED
+    window = worth_showing(Scene(ROBOT, Grid(cells, 0.1), track=[(18.0, 15.0), (21.0, 25.0)]))
+    assert 16 < window.left < 18 and 21 < window.right < 23 and 13 < window.bottom < 15 < 25 < window.top < 27
