@@ -71,7 +71,7 @@ class Blackboard:
         if (slot := self._slots.get(key.name)) and slot.sample:
             value: T = slot.sample.value
             return value
-        raise BlackboardError(f"nothing has written '{key.name}' yet")
+        raise BlackboardError(f"nothing has written '{key.name}' yet: wait for it with robot.board.next")
 
     def age(self, key: Key[Any]) -> float:
         """Seconds since the latest value was measured; infinite if there is none."""
