@@ -47,6 +47,7 @@ def main() -> int:
     parser.add_argument("--missions", type=int, default=2400)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--robot", choices=JOBS, action="append", help="run only this one's share")
+    parser.add_argument("--seeds", type=int, nargs="+", help="run just these")
     parser.add_argument("--jobs", type=int, default=2, help="processes")
     parser.add_argument("--out", type=Path, help="a file for every trial's record")
     parser.add_argument("--show", type=int, metavar="SEED", help="run one mission, with its log")
@@ -56,7 +57,7 @@ def main() -> int:
     if options.show is not None:
         print(describe(trial := run_trial(options.show, options.picture and options.picture.resolve())))
         return 1 if trial.violations else 0
-    seeds, names = range(options.first, options.first + options.missions), list(JOBS)
+    seeds, names = options.seeds or range(options.first, options.first + options.missions), list(JOBS)
     seeds = [seed for seed in seeds if names[seed % len(names)] in (options.robot or names)]
     trials = []
     with ProcessPoolExecutor(options.jobs, initializer=_quiet) as pool:

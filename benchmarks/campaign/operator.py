@@ -94,8 +94,8 @@ class Operator:
         self._controller.loop.call_at(due, self._arrive, message)
 
     def _arrive(self, message: dict[str, Any]) -> None:
-        if message["op"] == "velocity":
+        if message["op"] in ("velocity", "take"):  # Taking control commands a velocity of nothing.
             self.newest_velocity = max(self.newest_velocity, message["clock"])
-        else:
+        if message["op"] != "velocity":
             self.arrived.append((self.clock, message["op"]))
         self._desk.handle(self._peer, json.dumps(message).encode(), False)

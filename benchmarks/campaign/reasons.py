@@ -1,5 +1,6 @@
 """Whether the reason that a mission gives for not succeeding is true. One that is not known here is not."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -26,6 +27,9 @@ class Facts(NamedTuple):
     """Whether something has just been in the way of its wheels."""
     astray: float
     """Metres between where the robot is and where it believes it is."""
+    metres: float
+    trodden: set[tuple[float, float]]
+    """Where people have been."""
 
     def has(self, device: str, *kinds: str) -> bool:
         return any(
@@ -38,6 +42,9 @@ class Facts(NamedTuple):
     def had(self, *devices: str) -> bool:
         return any(fault.device in devices and fault.start <= self.now for fault in self.faults)
 
+    def visited(self, x: str, y: str) -> bool:
+        return any(math.dist(place, (float(x), float(y))) < 0.7 for place in self.trodden)
+
     @property
     def wheels_dead(self) -> bool:
         return self.has("base", "stalled", "frozen") or self.charge == 0 or self.touching
@@ -49,7 +56,7 @@ _RULES: dict[str, Callable[..., bool]] = {
     r"aborted by operator": lambda facts: "abort" in facts.requests,
     r"aborted by charge": lambda facts: facts.charge is not None and facts.charge < 0.06,
     r"aborted by energy": lambda facts: facts.has("battery", "drain"),
-    r"(\w+) has been silent": lambda facts, device: facts.has(device, "silent", "unplugged"),
+    r"(\w+) has been silent": lambda facts, device: facts.has(device, "silent", "unplugged", "late"),
     r"(\w+) gives its readings .* late": lambda facts, device: facts.has(device, "late"),
     r"(\w+) has given no valid reading": lambda facts, device: facts.has(device, "nan"),
     r"(\w+) has repeated one": lambda facts, device: facts.has(device, "frozen"),
@@ -61,9 +68,17 @@ _RULES: dict[str, Callable[..., bool]] = {
     ),
     r"could not make sure of touching": lambda facts: facts.had("base", "proximity", "gps", "tracker"),
     r"the contest's reports are frozen or late": lambda facts: facts.has("base", "frozen", "late"),
+    r"the map may be wrong": lambda facts: facts.had("base"),
     r"it is lost, or its wheels do not obey": lambda facts: facts.astray > 0.5 or facts.wheels_dead,
     r"aborted by obstacle": lambda facts: facts.people_near,
-    r"stuck at .*(obstacle|moving close by|bumper|no direction near)": lambda facts: facts.people_near,
+    r"stuck at .*(obstacle|close by|close against|bumper|no direction near)": lambda facts: facts.people_near,
+    r"could not turn|is cut off": lambda facts: facts.people_near,
+    r"the goal \((\S+), (\S+)\) is occupied": Facts.visited,
+    r"after (\d+) m of detours": lambda facts, metres: facts.metres > 0.9 * float(metres),
+    r"still unsure of the place": lambda facts: facts.had("markers", "base"),
+    r"the arm is stuck": lambda facts: facts.has("arm", "stalled"),
+    r"the arm does not move": lambda facts: facts.has("arm", "stalled", "frozen"),
+    r"the position is too uncertain to build by": lambda facts: facts.had("tracker", "base"),
 }
 
 

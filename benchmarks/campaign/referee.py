@@ -39,6 +39,9 @@ class Referee:
         self._past: deque[Moment] = deque(maxlen=math.ceil(_SEEN_FROM * self._config.rate_hz))
         self._asked: dict[str, float] = {}
         self._collisions, self._may_move_until = 0, 0.0
+        self._base = controller.gate.channels["base"].driver
+        self.trodden: set[tuple[float, float]] = set()
+        """Where people have been, to the decimetre."""
         for name, channel in controller.gate.channels.items():
             channel.arbiter.submit = partial(self._submit, name, channel.arbiter.submit)
             if name not in ("leds", "signals"):  # Their stop is itself a command.
@@ -86,11 +89,16 @@ class Referee:
         config, limits = self._config, self._config.robot.limits
         braking = max(twist.speed / limits.acceleration, abs(twist.omega) / limits.turn_acceleration)
         lasts = config.period + config.safety.guard.latency + max(braking, _LEAST_BRAKING)
+        if (
+            "unplugged" in self._base.faults.active
+        ):  # The last command that got through lasts until its watchdog.
+            lasts += self._base.settings.timeout
         self._may_move_until = max(self._may_move_until, self._controller.loop.time() + lasts)
 
     def _observe(self, now: float) -> None:
         simulation = self._simulation
         pose, people = simulation.body.pose, [(each.x, each.y) for each in simulation.world.movers]
+        self.trodden.update((round(x, 1), round(y, 1)) for x, y in people)
         if self._past and self._past[-1].time > self._may_move_until:
             step = self._past[-1].pose.relative(pose)
             if (

@@ -21,6 +21,7 @@ from robocore.teleop import OPERATOR_LAYER, TELEOP, teleop
 from robocore.testing import Sim, assemble_for_test
 from robocore.view.picture import run_picture
 from robocore_sim.drivers.battery import SimBattery
+from robocore_sim.faults import Fault
 from robocore_sim.simulation import Simulation
 
 _LONGEST = 900.0
@@ -66,22 +67,7 @@ async def _run(
         attending.cancel()
         seconds, finished = sim.now, controller.ended if controller.ended.done() else plan
         ending = finished.result() if finished.done() else Ending("aborted", str(sim.reporter.status()))
-        charge = next(
-            (each.level for each in assembly.drivers.values() if isinstance(each, SimBattery)), None
-        )
-        near = referee.people_near(2.0) or bool(job.settings.get("sim.rail.obstacles"))
-        touching = max(simulation.body.front_touched, simulation.body.rear_touched) > seconds - 3
-        astray = job.origin.compose(sim.board.get(POSE) or job.origin).distance(sim.truth.pose)
-        facts = Facts(
-            seconds,
-            faults,
-            deed,
-            [request for _, request in operator.arrived],
-            charge,
-            near,
-            touching,
-            astray,
-        )
+        facts = _facts(sim, job, referee, faults, deed, operator)
         if not finished.done():
             referee.blame("endless", ending.reason)
         elif ending.outcome == "succeeded":
@@ -95,3 +81,26 @@ async def _run(
     story += [f"operator: {request}@{time:.2f}" for time, request in operator.arrived]
     story += [f"people: {len(simulation.world.movers)}"] if simulation.world.movers else []
     return Trial(seed, robot, story, *ending, seconds, referee.violations, referee.unseen_collisions)
+
+
+def _facts(
+    sim: Sim,
+    job: Job,
+    referee: Referee,
+    faults: list[Fault],
+    deed: mishaps.Misdeed | None,
+    operator: Operator,
+) -> Facts:
+    drivers, body = sim.controller.assembly.drivers.values(), sim.service(Simulation).body
+    return Facts(
+        now=sim.now,
+        faults=faults,
+        misdeed=deed,
+        requests=[request for _, request in operator.arrived],
+        charge=next((each.level for each in drivers if isinstance(each, SimBattery)), None),
+        people_near=referee.people_near(2.0) or bool(job.settings.get("sim.rail.obstacles")),
+        touching=max(body.front_touched, body.rear_touched) > sim.now - 3,
+        astray=job.origin.compose(sim.board.get(POSE) or job.origin).distance(body.pose),
+        metres=body.distance,
+        trodden=referee.trodden,
+    )

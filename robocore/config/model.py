@@ -39,7 +39,7 @@ class Limits(Settings):
         return self
 
 
-class Body(Settings):
+class RobotSettings(Settings):
     radius: PositiveFloat | None = None
     """Of a round robot, in metres. Give this or `footprint`."""
     footprint: Annotated[list[Point], Field(min_length=3)] | None = None
@@ -79,12 +79,12 @@ class GuardSettings(Settings):
     """Seconds for which an obstacle that has passed out of a laser's view is still avoided."""
 
 
-class Safety(Settings):
+class SafetySettings(Settings):
     sensor_timeout: PositiveFloat = 0.5
     """Seconds of silence after which a required sensor stops the robot."""
     required: dict[str, PositiveFloat] = Field(default_factory=dict)
     """More required devices, or other time-outs, as `device: seconds`. The base, lasers, bumpers and the
-    guard's sensors are always required."""
+    guard's sensors are always required. A device that is switched off with `false` is passed over."""
     sensor_wait: PositiveFloat = 10.0
     """Seconds that a mission waits for a required sensor to return before it fails."""
     command_timeout: PositiveFloat = 0.25
@@ -98,7 +98,7 @@ class Safety(Settings):
     """The check that the robot can stop before touching anything that it sees."""
 
 
-class Recording(Settings):
+class RecordSettings(Settings):
     enabled: bool | None = None
     """Whether to record. By default a run is recorded if any device is real."""
     folder: PathSetting | None = None
@@ -122,7 +122,7 @@ class Config(Settings):
     """The version of the config format."""
     name: str = "robot"
     """Shown in the log, the live view and `run.png`."""
-    robot: Body
+    robot: RobotSettings
     """The robot's outline and limits."""
     rate_hz: Annotated[float, Field(ge=1, le=1000)] = 20.0
     """Control ticks a second."""
@@ -141,9 +141,9 @@ class Config(Settings):
     """The date and time at which a simulation begins, as 2030-01-07T00:00Z. By default the present."""
     layers: list[str] = Field(default=["operator", "vital", "reflex", "mission", "idle"], min_length=1)
     """Those of behaviours, from the highest priority to the lowest. Plans run in `mission`."""
-    safety: Safety = Safety()
+    safety: SafetySettings = SafetySettings()
     """The safety gate's time-outs, and its collision guard."""
-    record: Recording = Recording()
+    record: RecordSettings = RecordSettings()
     """Whether and where the run is recorded, as MCAP."""
     plugins: list[PathSetting] = Field(default_factory=list)
     """Your own Python files, with behaviours, missions or drivers."""

@@ -37,7 +37,10 @@ class EchoWatch:
             starts, directions = sonar.beams()
             ranges = np.clip(sonar.ranges, sonar.range_min, sonar.range_max)
             points = pose.transform(starts + ranges[:, None] * directions)
-            new = self._in_free_space(then.inverse().transform(points), old) & (sonar.ranges < self._reach)
+            then_points = then.inverse().transform(points)
+            # Close by, a robot on the move leaves its old cones. So each transducer's own counts as wide.
+            closing = np.hypot(*(then_points - starts).T) + _NEARER < old.ranges
+            new = (closing | self._in_free_space(then_points, old)) & (sonar.ranges < self._reach)
             if new.any():
                 found.append((sample.stamp, points[new]))
         return np.concatenate([points for _, points in found]) if found else _NOBODY

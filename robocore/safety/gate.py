@@ -99,6 +99,7 @@ class Gate:
         blind = Stop("sensor", self._sensors.describe(stale, now)) if stale else None
         blocked = self._blocked(now)
         self.stall.update(now)
+        self._guard.look(now)
         for actuator, channel in self.channels.items():
             claim = channel.arbiter.holder
             stop = self._disarmed or self._estop or blocked or blind or self._objection(channel, claim, now)

@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from robocore.config import Config
 from robocore.geometry import STILL, Floats, Twist
+from robocore.safety.bystander import Bystander
 from robocore.safety.limits import braking_time
 from robocore.safety.surroundings import Surroundings
 from robocore.safety.sweep import TOO_NEAR, UNANSWERED, UNWATCHED, WATCHED, free_time, nearest_gap
@@ -23,7 +26,19 @@ class Guard:
         self._limits = config.robot.limits
         self._outline = config.robot.outline
         self._reaction = self._settings.latency + config.period
-        self._surroundings = surroundings
+        self._surroundings, self._bystander = surroundings, Bystander(self._outline)
+        self._walkers: list[tuple[Floats, float, float]] = []
+        self._against: Floats = np.empty((0, 2))
+
+    def look(self, now: float) -> None:
+        """Call at every tick, also at rest: that is when people come up to the robot."""
+        outline, surroundings = self._outline, self._surroundings
+        points, self._walkers = surroundings.points(now), []
+        for moving, age in surroundings.moving(now):
+            gap = nearest_gap(moving, outline.vertices, outline.radius, outline.outer_radius)
+            self._walkers.append((moving, gap, age))
+            self._bystander.notice(moving, gap, now)
+        self._against = self._bystander.against(points, now)
 
     def check(self, twist: Twist, now: float) -> tuple[Twist, str]:
         """The twist, slowed as much as needed; and if that is to a standstill, why."""
@@ -39,8 +54,10 @@ class Guard:
             if not self._settings.blind_speed:
                 return STILL, "no sensor looks in that direction"
             twist = twist.scaled(self._settings.blind_speed / twist.speed)
-        for moving, age in self._surroundings.moving(now):
-            twist = self._clear_of_walkers(twist, moving, age)
+        if len(self._against) and (twist := self._away_from(twist, self._against)) == STILL:
+            return STILL, "someone is close against the robot"
+        for walker in self._walkers:
+            twist = self._clear_of_walkers(twist, *walker)
             if twist == STILL:
                 return STILL, "something is moving close by"
         if (blocker := self._in_the_wheels_way(twist, points)) >= 0:
@@ -76,14 +93,25 @@ class Guard:
                     return blocker
         return -1
 
-    def _clear_of_walkers(self, twist: Twist, moving: Floats, age: float) -> Twist:
-        outline, settings = self._outline, self._settings
-        gap = nearest_gap(moving, outline.vertices, outline.radius, outline.outer_radius) - settings.margin
-        allowed = safe_speed(gap, settings.walking_speed, self._reaction + age, self._limits.acceleration)
-        if (moving @ (twist.vx, twist.vy)).max() < 0:  # Making room must stay possible.
-            allowed = max(allowed, _CREEP)
-        edge_speed = twist.speed + abs(twist.omega) * outline.outer_radius
+    def _clear_of_walkers(self, twist: Twist, moving: Floats, gap: float, age: float) -> Twist:
+        settings, reaction = self._settings, self._reaction + age
+        allowed = safe_speed(
+            gap - settings.margin, settings.walking_speed, reaction, self._limits.acceleration
+        )
+        if allowed < _CREEP and (moving @ (twist.vx, twist.vy)).max() < 0:  # Making room must stay possible.
+            return self._away_from(twist, moving)
+        edge_speed = twist.speed + abs(twist.omega) * self._outline.outer_radius
         return twist.scaled(allowed / edge_speed) if edge_speed > allowed else twist
+
+    def _away_from(self, twist: Twist, person: Floats) -> Twist:
+        """A straight creep. A turn would swing a corner into someone who follows."""
+        if not (speed := twist.speed):
+            return STILL
+        # A laser shows whether the robot can slide past them. Sonar does not, so then it must draw away.
+        towards = person @ (twist.vx, twist.vy) / (speed * np.hypot(*person.T) + 1e-12)
+        if self._surroundings.coarse and towards.max() > -0.5:
+            return STILL
+        return Twist(twist.vx, twist.vy, 0.0).scaled(min(1.0, _CREEP / speed))
 
     def _safe_share(self, twist: Twist, points: Floats, margin: float) -> tuple[float, int]:
         reaction, braking = self._reaction, braking_time(twist, self._limits)

@@ -18,6 +18,8 @@ from robocore.safety.walkers import MotionDetector
 _NOTHING, _NEVER = np.empty((0, 2)), np.empty(0)
 _ALL_ROUND = math.pi - 1e-9
 _MAX_REMEMBERED = 1500
+_WALKER_REMEMBERED, _EDGE = 2.0, 0.15
+"""Seconds, and radians."""
 
 
 def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]]:
@@ -35,29 +37,38 @@ class _View:
         """`watch` is how far to look for things that move, if at all."""
         self.sample: Sample[Ranges] | None = None
         self.motion, self.echoes = (MotionDetector(watch), EchoWatch(watch)) if watch else (None, None)
-        self.moving = _NOTHING
+        self.moving, self.moved_at = _NOTHING, 0.0
         self.points = _NOTHING
         self.stamps = _NEVER
         """When each point was seen. Only a laser with a blind side keeps them."""
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
         reading = sample.value
-        points, stamps = pose.transform(reading.points), _NEVER
+        points, stamps, moving, lost_from_view = pose.transform(reading.points), _NEVER, _NOTHING, False
         if isinstance(reading, Scan):
-            if self.motion:
-                self.moving = self.motion.moving(Sample(reading, sample.stamp), pose)
+            moving = self.motion.moving(Sample(reading, sample.stamp), pose) if self.motion else _NOTHING
             half_view = abs(reading.angle_step) * len(reading.ranges) / 2
             if half_view < _ALL_ROUND:  # Otherwise nothing passes out of its sight.
                 middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
                 eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
+                lost_from_view = self._left_the_view(eye, half_view, sample.stamp)
                 kept = unseen(self.points, self.stamps, *eye, half_view, reach, since)[:_MAX_REMEMBERED]
                 # What was too near to measure has no known place to remember, and may be dirt on the window.
                 seen_at = np.where(reading.ranges[reading.ranges < np.inf] == -np.inf, -np.inf, sample.stamp)
                 points = np.concatenate([points, self.points[kept]])
                 stamps = np.concatenate([seen_at, self.stamps[kept]])
         elif self.echoes and isinstance(reading, Sonar):
-            self.moving = self.echoes.moving(Sample(reading, sample.stamp), pose)
+            moving = self.echoes.moving(Sample(reading, sample.stamp), pose)
+        if len(moving) or not lost_from_view:
+            self.moving, self.moved_at = moving, sample.stamp
         self.sample, self.points, self.stamps = sample, points, stamps
+
+    def _left_the_view(self, eye: Pose, half_view: float, now: float) -> bool:
+        """Whether a walker was last seen a moment ago, at the edge of the view. They may be coming round."""
+        if not len(self.moving) or now - self.moved_at > _WALKER_REMEMBERED:
+            return False
+        x, y = eye.inverse().transform(self.moving).T
+        return bool(np.abs(np.arctan2(y, x)).max() > half_view - _EDGE)
 
 
 class Surroundings:
@@ -69,6 +80,8 @@ class Surroundings:
         self._views = {
             key: _View(watch if guard.walking_speed else None) for key in range_keys(board, guard.sensors)
         }
+        self.coarse = not any(key.name.endswith(f"/{SCAN.name}") for key in self._views)
+        """True if it has no laser."""
         self._reach, self._memory = size + 1.0, guard.memory
         self._cached: tuple[float, Floats] = (math.nan, _NOTHING)
 
@@ -93,8 +106,8 @@ class Surroundings:
     def moving(self, now: float) -> Iterator[tuple[Floats, float]]:
         """Points (n, 2) in `base` that move by themselves, with their age in seconds. Call `points` first."""
         for view in self._views.values():
-            if view.sample and len(view.moving):
-                yield self.trail.at(now).inverse().transform(view.moving), now - view.sample.stamp
+            if len(view.moving):
+                yield self.trail.at(now).inverse().transform(view.moving), now - view.moved_at
 
     def sight(self, twist: Twist) -> int:
         """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""

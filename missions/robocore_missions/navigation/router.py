@@ -4,7 +4,7 @@ import asyncio
 
 import numpy as np
 
-from robocore import ROUTE, MissionFailed, Robot, Route
+from robocore import DRIVE, ROUTE, MissionFailed, Robot, Route
 from robocore.controls import BaseControl
 from robocore.geometry import Floats
 from robocore.messages.mapping import LOCALISATION
@@ -18,6 +18,8 @@ _RETRY_EVERY = 1.0
 _MAX_OFFSET, _STRETCH = 0.7, 1.5
 _NOTICEABLE = 0.07
 """Metres of lost clearance that are more than noise and rounding."""
+_DETOUR, _MOST_DETOURS, _LET_PASS = 2.0, 3, 2.0
+"""Metres added to a route; how often that may happen; and the seconds that the robot then waits first."""
 
 
 class Router:
@@ -41,7 +43,7 @@ class Router:
         self._wanted = ""
         self._pending: asyncio.Task[Way | NoWay] | None = None
         self._next_check = 0.0
-        self._may_forget = True
+        self._may_forget, self._detours = True, 0
 
     async def start(self, base: BaseControl) -> None:
         """Plan on the map alone. What it rules out, no waiting will mend."""
@@ -56,7 +58,7 @@ class Router:
             self._tasks.append(self._robot.spawn(self._follow_map()))
 
     def redirect(self, goal: Goal) -> None:
-        self.goal, self._may_forget, self._next_check = goal, True, 0.0
+        self.goal, self._may_forget, self._next_check, self._detours = goal, True, 0.0, 0
 
     def ask_for_plan(self, why: str) -> None:
         """Have a new route planned while the robot drives on."""
@@ -72,6 +74,11 @@ class Router:
         if self._pending and self._pending.done():
             way, self._pending = self._pending.result(), None
             if isinstance(way, NoWay):
+                await self.replan(base)
+            elif self._dithers(way):
+                await base.brake()
+                base.stop("waiting for whoever keeps crossing the way")
+                await asyncio.sleep(_LET_PASS)
                 await self.replan(base)
             else:
                 self._adopt(way)
@@ -97,7 +104,7 @@ class Router:
             if deadline is None:
                 self._robot.log.warning("no way through", why=way.reason)
                 deadline = self._robot.now + self._settings.patience
-            if self._robot.now < deadline:
+            if self._robot.now < deadline or self._in_trouble:
                 await asyncio.sleep(_RETRY_EVERY)
             elif self._may_forget:
                 # What blocked a way that is out of sight may have gone. Going to look is worth one try.
@@ -107,6 +114,12 @@ class Router:
             else:
                 raise MissionFailed(way.reason)
         self._adopt(way)
+
+    @property
+    def _in_trouble(self) -> bool:
+        """What failing sensors have shown proves nothing. Mission control ends the wait for them."""
+        stop = self._robot.board[DRIVE].stop
+        return stop is not None and stop.kind == "sensor"
 
     def course(self) -> Course:
         room = min(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].tolist())
@@ -141,6 +154,13 @@ class Router:
         problem = self.terrain, self.sightings.cells(), self._robot.pose.point, self.goal
         manner = self._sideways, self._settings.detour
         return await self._robot.compute(find_way, *problem, *manner, takes=self._settings.planning_time)
+
+    def _dithers(self, way: Way) -> bool:
+        """Someone who paces up and down can send the robot round one side and then the other, for ever."""
+        if RouteTracker(way.points).length < self.route.remaining + _DETOUR:
+            return False
+        self._detours += 1
+        return self._detours > _MOST_DETOURS
 
     def _adopt(self, way: Way) -> None:
         self.route, self._room = RouteTracker(way.points), way.room

@@ -90,6 +90,9 @@ class Sightings:
         if state and (state.jumps != self._jumps or not state.trusted):
             self._jumps = state.jumps
             self.forget()
+        if self._robot.stalled_since is not None:  # It may have moved without knowing.
+            self.forget()
+            return False
         return not state or state.trusted
 
     def _echo_directions(self, sonar: Sonar, pose: Pose) -> Floats:

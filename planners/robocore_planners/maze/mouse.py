@@ -20,8 +20,11 @@ _ADRIFT, _ANCHORED = 0.2, 0.1
 """Standard deviations of the position at which it makes for a wall, and goes on again."""
 _BLOCKED = 4.5
 """A reading ahead that forbids going on, whatever the chart says."""
-_ALL_BUT_TOUCHING = 7.0
+_ALL_BUT_TOUCHING = 0.14
 _BLOCKED_CYCLES, _BACKING_CYCLES, _BACKING_SPEED = 15, 4, 0.06
+_WARY_CYCLES, _WARY_MARGIN = 30, 0.1
+_ASTRAY_CYCLES = 12
+"""Of readings in a row that do not fit. Noise, and lost or late commands, make three or four."""
 _PATIENCE, _PATIENCE_A_CELL = 300, 40
 """Cycles of driving: in one cell; and, for each cell that is known, without finishing another."""
 _SPARE_SHARE, _SPARE_CYCLES = 1.2, 80
@@ -40,6 +43,7 @@ class Mouse:
         self._targets = targets
         self._ahead = [k for k, bearing in enumerate(bearings) if math.cos(bearing) > 0.8]
         self._bearings = bearings
+        self._wary = self._bewildered = 0
         self._gaps: list[tuple[float, float]] = []
         self._ground: int | None = None
         self._felt_at: dict[int, float] = {}
@@ -76,12 +80,13 @@ class Mouse:
         self._gaps = [
             (way, 1 / each) for way, each in zip(self._bearings, infrared, strict=False) if each > 1
         ]
+        self._mind_surprises()
         if (cell := cell_at(*self.tracker.pose.point)) != self._cell:
             self.chart.cross(self._cell, cell)
             self._cell, self._lingered = cell, 0
         self._feel(ground)
         self._blocked = self._blocked + 1 if any(infrared[k] > _BLOCKED for k in self._ahead) else 0
-        nose_to_wall = any(infrared[k] > _ALL_BUT_TOUCHING for k in self._ahead)
+        nose_to_wall = any(infrared[k] * (_ALL_BUT_TOUCHING + self._margin) > 1 for k in self._ahead)
         if (collision or nose_to_wall or self._blocked > _BLOCKED_CYCLES) and not self._backing:
             self._backing = _BACKING_CYCLES
             self._backing_speed = _BACKING_SPEED * (1 if collision and sum(self.tracker.wheels) < 0 else -1)
@@ -90,7 +95,7 @@ class Mouse:
             self._baulked ^= {cell}
 
     def decide(self, cycles_left: float = math.inf) -> Wheels:
-        return short_of_walls(self._wish(cycles_left), self.tracker.wheels, self._gaps)
+        return short_of_walls(self._wish(cycles_left), self.tracker.wheels, self._gaps, self._margin)
 
     def _wish(self, cycles_left: float) -> Wheels:
         if self.phase in ("home", "lost"):
@@ -116,6 +121,11 @@ class Mouse:
         return self._steer(pose)
 
     @property
+    def _margin(self) -> float:
+        """With a wrong pose it cuts corners, and a corner can hide between two sensors' cones."""
+        return _WARY_MARGIN if self._wary else 0.0
+
+    @property
     def _seeking(self) -> bool:
         return len(self.chart.targets) < self._targets
 
@@ -125,6 +135,12 @@ class Mouse:
     def _give_up(self, why: str) -> Wheels:
         self.phase, self.trouble = "lost", f"it is lost, or its wheels do not obey: {why}"
         return STOP
+
+    def _mind_surprises(self) -> None:
+        self._bewildered = self._bewildered + 1 if self.tracker.bewildered else 0
+        self._wary = _WARY_CYCLES if self._bewildered else max(self._wary - 1, 0)
+        if self._bewildered == _ASTRAY_CYCLES:  # It still goes on, and home.
+            self.trouble = "the map may be wrong: for a while the walls did not fit where the wheels had led"
 
     def _mind_drift(self) -> None:
         spreads, adrift = self.tracker.spreads, self._adrift

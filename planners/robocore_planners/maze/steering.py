@@ -33,7 +33,9 @@ def face(pose: Pose, heading: float, speed: float = 0.0) -> Wheels:
     return speed - turn, speed + turn
 
 
-def short_of_walls(wheels: Wheels, rolling: Wheels, gaps: Sequence[tuple[float, float]]) -> Wheels:
+def short_of_walls(
+    wheels: Wheels, rolling: Wheels, gaps: Sequence[tuple[float, float]], margin: float
+) -> Wheels:
     """The same turn, but no faster than lets it coast to a halt before each (bearing, distance) measured.
 
     This needs no pose and no chart, so it holds when those are wrong.
@@ -42,7 +44,7 @@ def short_of_walls(wheels: Wheels, rolling: Wheels, gaps: Sequence[tuple[float, 
     way = math.copysign(1.0, speed)
     for bearing, gap in gaps:
         if (towards := way * math.cos(bearing)) > 0:
-            speed = way * min(abs(speed), max(0.0, (gap - _CLEAR) / towards - way * coasting))
+            speed = way * min(abs(speed), max(0.0, (gap - _CLEAR - margin) / towards - way * coasting))
     return speed - turn, speed + turn
 
 

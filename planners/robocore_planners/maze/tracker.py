@@ -101,6 +101,11 @@ class Tracker:
         """The standard deviations of x and y."""
         return math.sqrt(self._covariance[0, 0]), math.sqrt(self._covariance[1, 1])
 
+    @property
+    def bewildered(self) -> bool:
+        """True while the readings do not fit the pose."""
+        return self._surprise > _BEWILDERED
+
     def move(self, command: Wheels, collided: bool) -> None:
         """One cycle passed. If this command was lost, the one before it was still in force."""
         wanted = np.array(command, dtype=np.float64)
@@ -123,7 +128,7 @@ class Tracker:
             chart.version += weigh_walls(*seen, chart.extent)
         self._bound_recesses()
         self._surprise += 0.25 * (min(worst, 16.0) / 2 - self._surprise)
-        if self._surprise > _BEWILDERED:
+        if self.bewildered:
             self._loosen(0.05)
 
     def _loosen(self, by: float) -> None:
