@@ -12,6 +12,7 @@ An HTML comment on the line before a fence changes that:
 | `<!-- status: 1 -->`                     | The block's last command must exit with this                    |
 | `<!-- meanwhile: Ready -->`              | Starts the one command in another terminal, and waits for it to |
 |                                          | print that. Ctrl-C comes at the page's end, and must give 0     |
+| `<!-- from: behaviours.py -->`           | The block must be a part of that file                           |
 | `<!-- in CI -->`                         | Each line must be a line of .ci/run, which runs it              |
 | `<!-- not run: it needs a real robot -->`| Passes over it. The reason is required                          |
 
@@ -80,6 +81,8 @@ class _Reader:
                 in_ci = (ROOT / ".ci/run").read_text().splitlines()
                 for command in commands(block.text):
                     assert shlex.join(_words(command)) in in_ci, f".ci/run lacks: {command}"
+            case _, "from":
+                assert block.text in Path(block.detail).read_text(), f"this is not in {block.detail}"
             case "text", "":
                 _find(block.text, self.printed)
             case _:
@@ -134,6 +137,7 @@ class _Reader:
                 assert process.wait(PATIENCE) == 0, f"`{command}` ended badly:\n{screen.read_text()}"
             finally:
                 process.kill()
+                print(f"$ {command}\n{screen.read_text()}")  # pytest shows it if the page fails.
 
 
 def _words(command):

@@ -6,12 +6,16 @@ from tests.cli import robocore
 from tests.docs.pages import read
 from tests.docs.reader import follow
 
-GUIDES = ["safety"]
+GUIDES = ["behaviours", "missions", "drivers", "to-the-robot", "safety", "architecture"]
 
 
 @pytest.fixture(autouse=True)
 def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def test_the_readme_works_in_an_empty_folder():
+    follow(read("README.md"), "README.md")
 
 
 @pytest.mark.parametrize("guide", GUIDES)
@@ -32,6 +36,7 @@ def test_a_guide_works_in_a_new_project(guide):
         ("<!-- status: 1 -->\n```sh\ntrue\n```", "exited with 0"),
         ("```sh\necho one two\n```\n```text\ntwo ... one\n```", "line 4: 'two ... one' is not in"),
         ("```python\n# spare.py\n```\n```sh\ntrue\n```", "nothing uses spare.py"),
+        ("```sh\necho a > a\n```\n<!-- from: a -->\n```python\nb\n```", "this is not in a"),
         ("<!-- in CI -->\n```sh\nmake tea\n```", ".ci/run lacks: make tea"),
         ("<!-- meanwhile: Ready -->\n```sh\ntrue\n```", "never said 'Ready'"),
     ],

@@ -3,12 +3,8 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-
-DOCS = Path(__file__).parents[2] / "docs"
-MANUAL = "".join((DOCS / page).read_text() for page in ("behaviours.md", "plans.md"))
 
 TESTS = """
 import asyncio
@@ -72,10 +68,6 @@ def test_plain():
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("stranger")
     (folder / "test_mine.py").write_text(TESTS)
-    blocks = re.findall(r"```python\n# (\w+\.py)\n(.*?)```", MANUAL, re.DOTALL)
-    assert len(blocks) == MANUAL.count("```python")
-    for name, code in blocks:
-        (folder / name).write_text(code)
     command = [sys.executable, "-m", "pytest", "-v", "-p", "no:cacheprovider", "--color=no"]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120).stdout
 
@@ -111,7 +103,3 @@ def test_a_failure_is_short_and_shows_its_cause(report, name, says):
     text = failure(report, name)
     assert says in text
     assert len(text.splitlines()) < 45, text
-
-
-def test_the_manuals_examples_pass(report):
-    assert list(outcomes(report, r"test_(?!mine)\w+\.py").values()) == ["PASSED"] * 3, report
