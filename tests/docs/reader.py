@@ -52,13 +52,14 @@ def follow(text, name="the page"):
                 reader.take(block)
             except AssertionError as error:
                 raise AssertionError(f"{name}, line {block.line}: {error}") from None
+        assert reader.commands_run, f"{name} has no command to try"
         assert not reader.unused, f"{name}: nothing uses {', '.join(reader.unused)}"
 
 
 class _Reader:
     def __init__(self, terminals):
         self.terminals = terminals
-        self.printed = ""
+        self.printed, self.commands_run = "", 0
         self.unused = {}
         """The text of each file that no command has needed yet."""
         self.env = os.environ | {"PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -104,6 +105,7 @@ class _Reader:
 
     def _run(self, command, status):
         self._use(command)
+        self.commands_run += 1
         program, *arguments = _words(command)
         if program == "cd":
             os.chdir(*arguments)

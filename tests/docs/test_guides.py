@@ -28,6 +28,7 @@ def test_a_guide_works_in_a_new_project(guide):
     ("page", "complaint"),
     [
         ("```python\nprint(1)\n```", "line 1: this block would go untried"),
+        ("Only words.", "no command to try"),
         ("    indented code", "untried"),
         ("<!-- skip -->\n```sh\ntrue\n```", "untried"),
         ("<!-- not run -->\n```sh\ntrue\n```", "say why"),
