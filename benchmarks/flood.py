@@ -22,8 +22,8 @@ from benchmarks.common.command import parser_for
 from benchmarks.common.measuring import percentile
 from benchmarks.common.remote import PERIOD, Client, robot_process
 from robocore.missions import MAX_LIVE_STEPS
-from tests.remote.robot import RunningRobot
-from tests.remote.spied import Spy
+from tests.kernel.remote.robot import RunningRobot
+from tests.kernel.remote.spied import Spy
 
 SECONDS, SENDERS = 8.0, 8
 TOPICS = ["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]

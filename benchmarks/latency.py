@@ -16,7 +16,7 @@ import time
 from benchmarks.common.command import parser_for
 from benchmarks.common.measuring import percentile
 from benchmarks.common.remote import PERIOD, Client, robot_process
-from tests.remote.spied import Spy
+from tests.kernel.remote.spied import Spy
 
 COMMANDS, ALLOWANCE = 500, 0.005
 ECHO = """

@@ -11,8 +11,8 @@ from typing import Any
 import zmq
 
 from robocore.remote.settings import RemoteSettings
-from tests.remote.robot import RunningRobot
-from tests.remote.spied import Spy, spied_robot
+from tests.kernel.remote.robot import RunningRobot
+from tests.kernel.remote.spied import Spy, spied_robot
 
 PERIOD = 0.05
 

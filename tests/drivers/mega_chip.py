@@ -9,13 +9,12 @@ import subprocess
 import time
 from collections import defaultdict
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 import pytest
 
 from tests.cli import PATIENCE
+from tests.shared import ROOT
 
-ROOT = Path(__file__).parents[2]
 AXES = "X", "Y", "Z", "E0"
 HZ = 16e6
 

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from robocore import ODOMETRY, DeviceError, Key, Twist, behaviour
+from robocore import ODOMETRY, DeviceError, Twist
 from robocore.errors import InputError
 from robocore.geometry import STILL
 from robocore.messages import HEALTH
@@ -15,21 +15,12 @@ from robocore.probe import probe
 from robocore_sim.emulation.epos import EposEmulator
 from robocore_sim.emulation.ld06 import Ld06Emulator
 from tests.cli import robocore
-from tests.drivers.wiring import ROOM, assembled, driving, emulated, on_our_loop
+from tests.drivers.wiring import ROOM, WISH, assembled, driving, emulated, eventually, on_our_loop, steer
 
-WISH = Key("wish", Twist)
 BASE = HEALTH.of("base")
 FOUR = {"devices.base.driver": "sim.mecanum"}
 RPM = 26 * 60 / (math.tau * 0.11)
 """Of the emulator's motors, at 1 m/s."""
-
-
-@behaviour(layer="mission")
-async def steer(robot):
-    async with robot.base.claim("testing") as base:
-        while True:
-            base.command(robot.board.get(WISH) or STILL)
-            await robot.tick()
 
 
 @asynccontextmanager
@@ -41,12 +32,6 @@ async def moving(folder, twist=Twist(0.2), bench_set=None):  # noqa: B008
         sim.board.write(WISH, twist, by="test")
         await sim.until(lambda: sim.board[ODOMETRY].twist == pytest.approx(twist, abs=0.02), timeout=15)
         yield bench, epos, sim
-
-
-async def eventually(condition):
-    async with asyncio.timeout(15):
-        while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.01)
 
 
 def standing(epos):

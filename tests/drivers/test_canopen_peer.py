@@ -18,8 +18,7 @@ from robocore.messages import HEALTH
 from robocore_drivers.codecs.canopen import Entry
 from robocore_drivers.devices.canopen_network import Network
 from robocore_drivers.transports.can import open_can
-from tests.drivers.test_canopen_drives import WISH, steer
-from tests.drivers.wiring import driving, on_our_loop
+from tests.drivers.wiring import WISH, driving, on_our_loop, steer
 from tests.shared import SHARED, needs_shared
 
 pytestmark = [needs_shared, on_our_loop]

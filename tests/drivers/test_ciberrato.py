@@ -82,6 +82,7 @@ def test_the_recorded_exchange_goes_through_the_driver():
         for data in reports:
             peer.send(data)
             answers.append(values(peer.answer()))
+        answers.append(values(peer.answer()))
         carry_on(peer, 26, end=True)
 
     def recorded(cycle):
@@ -91,6 +92,7 @@ def test_the_recorded_exchange_goes_through_the_driver():
         drive = driving(recorded, 23, seen, end=True)
         summary = run_robot(peer.port, "DRIVE()", drive, name="probe", angles=ANGLES)
     assert summary["outcome"] == "succeeded"
+    assert answers.pop(25) == (0, 0, "Off")  # A stop leaves at once, ahead of its cycle's LEDs.
     assert answers[2:26] == commands
     measures, odometry, rules = zip(*seen[-24:], strict=True)
     assert rules[0] == C4

@@ -1,4 +1,3 @@
-import asyncio
 import json
 import math
 from typing import ClassVar
@@ -6,16 +5,15 @@ from typing import ClassVar
 import numpy as np
 import pytest
 
-from robocore import SCAN, DeviceError
-from robocore.messages import HEALTH
+from robocore import DeviceError
 from robocore_drivers.codecs.scip import CLOCK_WRAP, Model, Reply, ScipDecoder, Sweep
 from robocore_drivers.lasers import SensorClock
 from robocore_sim.emulation.hokuyo import HokuyoEmulator
-from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
+from tests.drivers.lasers import LIDAR, next_scan
+from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, eventually, on_our_loop
 from tests.shared import SHARED, needs_shared
 
 INF, NAN = math.inf, math.nan
-LIDAR = HEALTH.of("lidar")
 
 
 class OldUrg(HokuyoEmulator):
@@ -122,20 +120,6 @@ def test_a_scan_that_was_held_up_keeps_its_age_across_the_clocks_wrap():
     clock = SensorClock(CLOCK_WRAP)
     times = [(CLOCK_WRAP - 0.15, 50.03), (CLOCK_WRAP - 0.05, 50.1), (0.05, 50.9), (0.15, 50.9), (0.85, 51.0)]
     assert [clock.stamp(*each) for each in times] == pytest.approx([50.03, 50.1, 50.2, 50.3, 51], abs=1e-3)
-
-
-async def eventually(condition):
-    for _ in range(2000):
-        if condition():
-            return
-        await asyncio.sleep(0.01)
-    pytest.fail("it never happened")
-
-
-async def next_scan(sim):
-    since = sim.now
-    await sim.until(lambda: (sample := sim.board.sample(SCAN)) and sample.stamp > since, timeout=20)
-    return sim.board[SCAN]
 
 
 @on_our_loop

@@ -7,7 +7,7 @@ from robocore.messages import HEALTH
 from robocore_drivers.codecs.ld06 import Ld06Decoder, Ld06Turns
 from robocore_sim.emulation.ld06 import Ld06Emulator, frame
 from tests.cli import robocore
-from tests.drivers.spinning import MOUNTED, check_shows_the_room, next_scan
+from tests.drivers.lasers import MOUNTED, check_shows_the_room, next_scan
 from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
 from tests.shared import SHARED, needs_shared
 

@@ -14,8 +14,9 @@ from robocore.messages import HEALTH
 from robocore.messages.builder import JOINTS, MAGNET, Joints, Magnet
 from robocore.probe import probe
 from tests.cli import PATIENCE, started
-from tests.drivers.mega_chip import AXES, ROOT, powered
+from tests.drivers.mega_chip import AXES, powered
 from tests.drivers.wiring import assembled, driving, on_our_loop
+from tests.shared import ROOT
 
 pytestmark = on_our_loop
 

@@ -1,7 +1,6 @@
 """The Mega's frames, versions and settings. These need no AVR tools."""
 
 import asyncio
-import binascii
 import struct
 
 import pytest
@@ -10,12 +9,8 @@ from robocore import DeviceError
 from robocore_drivers.codecs import mega
 from robocore_sim.emulation.bench import Emulator
 from tests.cli import robocore
+from tests.drivers.mega_frames import framed
 from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
-
-
-def framed(payload, version=1, kind=0x81):
-    body = bytes([version, kind, len(payload)]) + payload
-    return b"\xa5\x5a" + body + struct.pack("<H", binascii.crc_hqx(body, 0xFFFF))
 
 
 def status(uptime):

@@ -7,7 +7,7 @@ import pytest
 
 from robocore_drivers.codecs import mega
 from tests.drivers.mega_chip import AXES, powered
-from tests.drivers.test_mega_codec import framed
+from tests.drivers.mega_frames import framed
 from tests.drivers.wiring import on_our_loop
 
 pytestmark = on_our_loop

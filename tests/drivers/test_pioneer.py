@@ -14,7 +14,7 @@ from robocore_drivers.codecs.arcos import Command, encode
 from robocore_drivers.codecs.pioneer_models import MODELS
 from robocore_sim.emulation.pioneer import PioneerEmulator
 from tests.cli import robocore
-from tests.drivers.wiring import assembled, driving, emulated, on_our_loop
+from tests.drivers.wiring import assembled, driving, emulated, eventually, on_our_loop
 
 BASE = HEALTH.of("base")
 RING = {"devices.sonar": {"driver": "sim.sonar", "mounts": [list(each) for each in MODELS["p3at"].sonars]}}
@@ -31,12 +31,6 @@ async def forward(robot: Robot) -> None:
         while True:
             base.command(Twist(0.2, 0, 0))
             await robot.tick()
-
-
-async def until(condition):
-    async with asyncio.timeout(20):
-        while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.02)
 
 
 def wheels(bench):
@@ -66,7 +60,7 @@ async def test_it_reports_the_ring_the_battery_and_the_bumpers(tmp_path):
             assert sim.board[BUMPER] == (False, False)
             assert sim.board[BASE].identity == "p3at-sh 'emulated', serial EMU0001, watchdog 2 s"
             assert (robot.ahead.speeding, robot.ahead.braking, robot.around.braking) == (1200, 1200, 215)
-        await until(lambda: not robot.opened)
+        await eventually(lambda: not robot.opened)
 
 
 @on_our_loop
@@ -113,8 +107,8 @@ async def test_the_speed_that_a_dead_host_left_is_never_woken(tmp_path):
     async with emulated(tmp_path, Older) as (bench, robot):
         handshake = b"".join(map(encode, (Command.SYNC0, Command.SYNC1, Command.SYNC2, Command.OPEN)))
         robot.received(handshake + encode(Command.ENABLE, 1) + encode(Command.VEL, 100))
-        await until(lambda: wheels(bench).vx > 0)
-        await until(lambda: wheels(bench) == STILL)
+        await eventually(lambda: wheels(bench).vx > 0)
+        await eventually(lambda: wheels(bench) == STILL)
         before = bench.simulation.truth().pose
         async with driving({"base": robot.config()}, set=UNGUARDED) as sim:
             await sim.until(lambda: sim.board.get(BUMPER), timeout=20)
@@ -130,11 +124,11 @@ async def test_only_commands_feed_the_watchdog_and_zero_comes_first_after_a_gap(
         await driver.open()
         driver.link.deadman.close()  # As if the host had died.
         serving = asyncio.create_task(driver.run())
-        await until(lambda: driver.command(Twist(0.1, 0, -0.2)) or wheels(bench).vx > 0.09)
-        await until(lambda: wheels(bench) == STILL)
+        await eventually(lambda: driver.command(Twist(0.1, 0, -0.2)) or wheels(bench).vx > 0.09)
+        await eventually(lambda: wheels(bench) == STILL)
         assert (robot.ahead.wanted, robot.around.wanted) == (100, -11)
         driver.command(Twist(0.3, 0, 0))
-        await until(lambda: (robot.ahead.wanted, robot.around.wanted) == (0, 0))
+        await eventually(lambda: (robot.ahead.wanted, robot.around.wanted) == (0, 0))
         serving.cancel()
         await asyncio.wait([serving])
         await driver.close()

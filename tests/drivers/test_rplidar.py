@@ -11,7 +11,7 @@ from robocore_drivers.devices import rplidar as driver
 from robocore_drivers.transports.serial import SerialStream
 from robocore_sim.emulation.rplidar import RplidarEmulator, sample
 from tests.cli import robocore
-from tests.drivers.spinning import MOUNTED, check_shows_the_room, next_scan
+from tests.drivers.lasers import MOUNTED, check_shows_the_room, next_scan
 from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
 from tests.shared import SHARED, needs_shared
 

@@ -7,8 +7,8 @@ from robocore import SCAN, DeviceError
 from robocore_drivers.codecs.cola import ColaDecoder, Refusal, Reply, request, texts
 from robocore_drivers.devices import sick
 from robocore_sim.emulation.sick import SickEmulator
-from tests.drivers.test_hokuyo import LIDAR, eventually, next_scan
-from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, on_our_loop
+from tests.drivers.lasers import LIDAR, next_scan
+from tests.drivers.wiring import check_any_split, check_recovery, driving, emulated, eventually, on_our_loop
 from tests.shared import SHARED, needs_shared
 
 

@@ -7,16 +7,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from robocore import Key, Twist, behaviour
 from robocore.assembly import Assembly
 from robocore.config.layers import Override, read_config
 from robocore.config.settings import resolve_path
 from robocore.controller import Controller
+from robocore.geometry import STILL
 from robocore.testing import Sim
 from robocore_sim.emulation.bench import Bench
 from robocore_sim.emulation.ports import Socket, Terminal
 
 ROBOT = "builtin:robots/pioneer.yaml"
 ROOM = [{"wall": [[-2, -1.5], [3, -1.5], [3, 2.5], [-2, 2.5], [-2, -1.5]], "thickness": 0.1}]
+WISH = Key("wish", Twist)
+"""What `steer` drives at."""
 
 on_our_loop = pytest.mark.virtual_time
 """The mark gives a test robocore's loop. A bench then makes that loop keep real time."""
@@ -49,6 +53,20 @@ async def driving(devices, *extras, set=None):
         sim.raise_if_faulted()
         yield sim
     sim.raise_if_faulted()
+
+
+@behaviour(layer="mission")
+async def steer(robot):
+    async with robot.base.claim("testing") as base:
+        while True:
+            base.command(robot.board.get(WISH) or STILL)
+            await robot.tick()
+
+
+async def eventually(condition):
+    async with asyncio.timeout(20):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.01)
 
 
 def in_pieces(decoder, data, sizes):

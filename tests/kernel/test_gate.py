@@ -74,7 +74,8 @@ async def test_a_dead_sensor_stops_everything_after_half_a_second_until_it_retur
             sim.inject(f"{device}:ok")
             await sim.until(lambda: sim.drive.twist == Twist(0.5), timeout=1)
         said = [(event["event"], event.get("why")) for event in events if event.get("actuator") == "base"]
-        assert said == [("stopped", f"{device} {trouble} for 0.50 s"), ("sensors are back", None)]
+        at_first = "has been silent" if "late" in fault else trouble  # No late reading has arrived by then.
+        assert said == [("stopped", f"{device} {at_first} for 0.50 s"), ("sensors are back", None)]
 
 
 @pytest.mark.parametrize(("rate_hz", "laser_hz"), [(7, 10), (30, 13), (100, 5.5)])

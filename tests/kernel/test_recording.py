@@ -19,9 +19,9 @@ from robocore.recording.format import unpack_tick
 from robocore.recording.reader import RecordedRun
 from robocore.recording.recorder import Recorder
 from tests.cli import robocore
-from tests.remote.plain_client import PlainClient
-from tests.remote.robot import running_robot, wait_until
-from tests.remote.spied import spied_robot, troubles
+from tests.kernel.remote.plain_client import PlainClient
+from tests.kernel.remote.robot import running_robot, wait_until
+from tests.kernel.remote.spied import spied_robot, troubles
 
 OFFICE = "builtin:navigate.yaml"
 
