@@ -1,5 +1,7 @@
 """The README and the guides, followed from top to bottom. reader.py says how to write one."""
 
+import shutil
+
 import pytest
 
 from tests.cli import robocore
@@ -12,6 +14,14 @@ GUIDES = ["behaviours", "missions", "drivers", "to-the-robot", "safety", "archit
 @pytest.fixture(autouse=True)
 def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTEST_ADDOPTS", "-p no:hypothesispytest -p no:xdist")  # A reader has neither.
+
+
+@pytest.fixture(scope="module")
+def new_project(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("project")
+    assert robocore("init", folder).status == 0
+    return folder
 
 
 def test_the_readme_works_in_an_empty_folder():
@@ -19,8 +29,8 @@ def test_the_readme_works_in_an_empty_folder():
 
 
 @pytest.mark.parametrize("guide", GUIDES)
-def test_a_guide_works_in_a_new_project(guide):
-    assert robocore("init", ".").status == 0
+def test_a_guide_works_in_a_new_project(guide, new_project):
+    shutil.copytree(new_project, ".", dirs_exist_ok=True)
     follow(read(f"docs/{guide}.md"), f"docs/{guide}.md")
 
 
