@@ -4,8 +4,8 @@ import typer
 
 from robocore_missions.commands.plan_assembly import assembly
 from robocore_missions.commands.plan_path import path
-from robocore_missions.commands.speeds import speeds
-from robocore_missions.commands.table6 import table6
+from robocore_missions.commands.plan_speeds import speeds
+from robocore_missions.commands.plan_table6 import table6
 
 app = typer.Typer(no_args_is_help=True)
 app.command()(path)

@@ -61,7 +61,7 @@ def _report_path(
     map_file: Path, start: "Point", goal: "Point", radius: float, smooth: bool, json: bool
 ) -> None:
     # Imported late, here and below, so that `--help` loads no kernels.
-    from robocore_missions.commands.shortest_paths import read_map, shortest_path
+    from robocore_missions.commands.path_run import read_map, shortest_path
 
     length, points = shortest_path(read_map(map_file, start, goal, radius), start, goal, radius, smooth)
     if json:
@@ -71,7 +71,7 @@ def _report_path(
 
 
 def _report_scenario(map_file: Path, scenario_file: Path, json: bool) -> None:
-    from robocore_missions.commands.shortest_paths import solve_scenario
+    from robocore_missions.commands.path_run import solve_scenario
 
     lengths, largest_gap, seconds = solve_scenario(map_file, scenario_file)
     if json:

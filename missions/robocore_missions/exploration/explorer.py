@@ -12,8 +12,9 @@ from robocore.geometry import Point
 from robocore_missions.exploration.outlook import Limits, Outlook, Spent, Target, look_ahead, still_worth
 from robocore_missions.exploration.trail import Trail
 from robocore_missions.navigation.navigator import Navigator
-from robocore_missions.navigation.terrain import Goal, Terrain
+from robocore_missions.navigation.terrain import Terrain
 from robocore_missions.navigation.trip import Trip
+from robocore_missions.navigation.ways import Goal
 
 _POLL, _MAP_CATCHES_UP = 0.25, 1.5
 """Seconds."""

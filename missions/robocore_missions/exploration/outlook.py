@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from robocore import Pose
 from robocore.geometry import FREE, Point, wrap
 from robocore_missions.navigation.growing import passable
-from robocore_missions.navigation.terrain import SQUEEZE_COST, Terrain
+from robocore_missions.navigation.terrain import Terrain
+from robocore_missions.navigation.ways import SQUEEZE_COST
 from robocore_planners.exploration.frontiers import find_frontiers, frontier_cells
 from robocore_planners.exploration.viewpoints import travel_map, viewpoints
 from robocore_planners.grids.clearance import stamp_obstacles

@@ -17,7 +17,7 @@ _MARGIN = 2.0
 _MAX_CELLS = 16_000_000
 
 
-def survey_growing(
+def prepare_growing(
     known: Grid, goal: Point, keep_out: list[Floats], inflation: Inflation, last: Terrain | None
 ) -> Terrain | None:
     """None if the goal is too far from the map. What has not changed is taken from the `last` terrain."""

@@ -10,8 +10,8 @@ from robocore import POSE, Robot, mission
 from robocore.controls import BaseControl
 from robocore.geometry import Point
 from robocore_missions.navigation.navigator import Navigator
-from robocore_missions.navigation.terrain import Goal
 from robocore_missions.navigation.trip import Trip
+from robocore_missions.navigation.ways import Goal
 
 
 @mission(needs=("base", POSE, Navigator))

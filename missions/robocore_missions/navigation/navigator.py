@@ -11,9 +11,10 @@ from robocore.messages.mapping import LOCALISATION
 from robocore.scene import Scene
 from robocore.services import Host, Service
 from robocore_missions.navigation.follower import load_follower
-from robocore_missions.navigation.growing import survey_growing
+from robocore_missions.navigation.growing import prepare_growing
 from robocore_missions.navigation.settings import NavigationSettings
-from robocore_missions.navigation.terrain import Goal, Terrain, survey
+from robocore_missions.navigation.terrain import Terrain, prepare_terrain
+from robocore_missions.navigation.ways import Goal
 from robocore_planners.grids.costmap import Inflation
 from robocore_planners.grids.raster import grid_around
 
@@ -65,7 +66,7 @@ class Navigator(Service):
 
     async def prepare(self, robot: Robot) -> None:
         if not self.growing and (known := robot.board.get(MAP)):
-            self._terrain = survey(known, self.keep_out, self.inflation)
+            self._terrain = prepare_terrain(known, self.keep_out, self.inflation)
 
     async def terrain(self, robot: Robot, goal: Goal) -> Terrain:
         """From the latest map, or else from an empty one. Fails if the goal is too far for that."""
@@ -90,7 +91,7 @@ class Navigator(Service):
                     (known, goal, self.keep_out, self.inflation, last),
                     self.settings.planning_time / 2,
                 )
-                self._terrain = await robot.compute(survey_growing, *problem, takes=takes)
+                self._terrain = await robot.compute(prepare_growing, *problem, takes=takes)
                 self._made_from = known
             return self._terrain
 
@@ -104,7 +105,9 @@ class Navigator(Service):
             known = grid_around(ends, resolution, _BLANK_MARGIN)
         if self._terrain is None or self._terrain.source is not known:
             takes = self.settings.planning_time
-            self._terrain = await robot.compute(survey, known, self.keep_out, self.inflation, takes=takes)
+            self._terrain = await robot.compute(
+                prepare_terrain, known, self.keep_out, self.inflation, takes=takes
+            )
         return self._terrain
 
     def draw(self, scene: Scene) -> None:

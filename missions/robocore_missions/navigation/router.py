@@ -11,7 +11,8 @@ from robocore.messages.mapping import LOCALISATION
 from robocore_missions.navigation.follower import Course
 from robocore_missions.navigation.navigator import Navigator, jumps
 from robocore_missions.navigation.sightings import Sightings
-from robocore_missions.navigation.terrain import Goal, NoWay, Terrain, Way, find_way, with_obstacles
+from robocore_missions.navigation.terrain import Terrain, with_obstacles
+from robocore_missions.navigation.ways import Goal, NoWay, Way, find_way
 from robocore_planners.steering.tracking import RouteTracker, room_among
 
 _RETRY_EVERY = 1.0

@@ -10,7 +10,8 @@ from robocore.geometry import STILL, Floats, wrap
 from robocore_missions.navigation.handling import Handling
 from robocore_missions.navigation.navigator import Navigator
 from robocore_missions.navigation.router import Router
-from robocore_missions.navigation.terrain import Goal, Terrain
+from robocore_missions.navigation.terrain import Terrain
+from robocore_missions.navigation.ways import Goal
 
 _PROGRESS = 0.15
 """Metres that count as having got somewhere."""

@@ -7,7 +7,7 @@ from robocore import PROGRESS, ROUTE, Pose, mission
 from robocore.geometry import Grid, wrap
 from robocore_missions.control.service import MissionControl
 from robocore_missions.exploration.trail import Trail
-from robocore_missions.navigation.growing import survey_growing
+from robocore_missions.navigation.growing import prepare_growing
 from robocore_planners.grids.costmap import Inflation
 from tests.cli import robocore
 
@@ -136,8 +136,8 @@ def test_terrain_that_is_updated_equals_one_made_afresh():
         patch = cells[row : row + 20, column : column + 20]
         patch[:] = np.where(random.random(patch.shape) < 0.005, 100, 0)
         problem = Grid(cells.copy(), 0.05), (1, 1), [], inflation
-        last = survey_growing(*problem, last)
-        assert np.array_equal(last.clearance, survey_growing(*problem, None).clearance)
+        last = prepare_growing(*problem, last)
+        assert np.array_equal(last.clearance, prepare_growing(*problem, None).clearance)
 
 
 def test_replays_exactly(tmp_path):

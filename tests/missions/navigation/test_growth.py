@@ -4,7 +4,8 @@ import numpy as np
 
 from robocore.geometry import OCCUPIED, Grid
 from robocore_missions.navigation import sheets
-from robocore_missions.navigation.terrain import Goal, find_way, survey
+from robocore_missions.navigation.terrain import prepare_terrain
+from robocore_missions.navigation.ways import Goal, find_way
 from robocore_planners.grids.clearance import stamp_obstacles
 from robocore_planners.grids.costmap import Inflation, cost_map
 
@@ -15,7 +16,7 @@ NOTHING = np.empty((0, 2), np.int64)
 def hall(side):
     cells = np.zeros((side, side), np.int8)
     cells[20:30, 40], cells[50:60, 30:50] = OCCUPIED, 40
-    return survey(Grid(cells, 0.05), [], INFLATION)
+    return prepare_terrain(Grid(cells, 0.05), [], INFLATION)
 
 
 def test_a_further_plan_prices_as_few_cells_on_a_big_map_as_on_a_small_one(monkeypatch):
