@@ -1,6 +1,7 @@
 """A driver and its emulator in one process, joined by a pseudo-terminal or socket, in real time."""
 
 import asyncio
+import gc
 from contextlib import asynccontextmanager
 
 import pytest
@@ -49,9 +50,13 @@ async def driving(devices, *extras, set=None):
     asyncio.get_running_loop().pace(1.0, real=True)
     bare = {"devices": devices, "behaviours": {}, "navigation": False}
     sim = Sim(Controller(assembled(bare | (set or {}), *extras)))
-    async with sim.controller:
-        sim.raise_if_faulted()
-        yield sim
+    gc.freeze()  # As a run does: a search through all that pytest holds would block the loop.
+    try:
+        async with sim.controller:
+            sim.raise_if_faulted()
+            yield sim
+    finally:
+        gc.unfreeze()
     sim.raise_if_faulted()
 
 

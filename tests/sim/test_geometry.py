@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from robocore.config.model import Body as BodySettings
+from robocore.config.model import RobotSettings
 from robocore.geometry import FREE, OCCUPIED, Footprint, Grid, Pose, Twist
 from robocore_sim.body import Body
 from robocore_sim.referee import Referee
@@ -61,7 +61,7 @@ def test_a_ray_does_not_slip_through_the_corner_of_a_box():
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("robot", [ROUND, OBLONG, FORKED])
 def test_a_sweep_ends_at_the_first_contact_and_not_before(seed, robot, tmp_path):
-    clutter, footprint = Clutter(seed, tmp_path), BodySettings(**robot).outline
+    clutter, footprint = Clutter(seed, tmp_path), RobotSettings(**robot).outline
     world = World(WorldSettings(**clutter.settings), (0, 0))
     contacts = 0
     for _ in range(6):
@@ -85,7 +85,7 @@ def test_a_sweep_ends_at_the_first_contact_and_not_before(seed, robot, tmp_path)
 
 @pytest.mark.parametrize("robot", [ROUND, OBLONG, FORKED])
 def test_a_long_random_drive_never_enters_anything(robot, tmp_path):
-    clutter, footprint = Clutter(7, tmp_path), BodySettings(**robot).outline
+    clutter, footprint = Clutter(7, tmp_path), RobotSettings(**robot).outline
     world = World(WorldSettings(**clutter.settings), (0, 0))
     referee = Referee((0, 0))
     body = Body(footprint, free_pose(clutter, world, footprint), world, referee)
@@ -102,7 +102,7 @@ def test_a_long_random_drive_never_enters_anything(robot, tmp_path):
 @pytest.mark.parametrize(("robot", "nose"), [(ROUND, 0.25), (OBLONG, 0.4), (FORKED, 0.5)])
 def test_no_speed_carries_it_through_a_thin_wall(speed, robot, nose):
     world = World(WorldSettings(shapes=[{"wall": [(3, -5), (3, 5)], "thickness": 1e-4}]), (0, 0))
-    body = Body(BodySettings(**robot).outline, Pose(), world, Referee((0, 0)))
+    body = Body(RobotSettings(**robot).outline, Pose(), world, Referee((0, 0)))
     for _ in range(200):
         body.move(Twist(speed), 0.025)
     assert 0 < 3 - nose - body.pose.x < 0.0011
@@ -110,7 +110,7 @@ def test_no_speed_carries_it_through_a_thin_wall(speed, robot, nose):
 
 def test_a_post_fits_between_the_forks_of_a_concave_robot_until_it_turns():
     world = World(WorldSettings(shapes=[{"circle": (1, 0, 0.05)}]), (0, 0))
-    body = Body(BodySettings(**FORKED).outline, Pose(), world, referee := Referee((0, 0)))
+    body = Body(RobotSettings(**FORKED).outline, Pose(), world, referee := Referee((0, 0)))
     assert body.move(Twist(0.7), 1.0) == 1
     body.move(Twist(omega=math.tau), 1.0)
     assert body.pose.theta == pytest.approx(math.asin(0.15 / 0.3), abs=0.005)

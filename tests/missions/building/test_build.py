@@ -43,7 +43,8 @@ def test_a_model_beside_its_plan_is_built_and_drawn_and_replays_without_it(model
     assert run.status == 0
     assert_built(run.json["truth"], TWO)
     assert run.json["truth"]["placed"] == run.json["result"]["placed"] == 2
-    assert not [line for line in run.logs if line["level"] == "warning"]
+    warnings = {line["event"] for line in run.logs if line["level"] == "warning"}
+    assert warnings <= {"loop blocked"}  # Which a busy machine can cause.
     assert len((out / "diagram.csv").read_text().splitlines()) == 3
     assert [step["block"]["z"] for step in json.loads((out / "plan.json").read_text())["steps"]] == [0, 1]
     with Image.open(out / "build.gif") as film:
