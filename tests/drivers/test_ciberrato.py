@@ -82,7 +82,6 @@ def test_the_recorded_exchange_goes_through_the_driver():
         for data in reports:
             peer.send(data)
             answers.append(values(peer.answer()))
-        answers.append(values(peer.answer()))
         carry_on(peer, 26, end=True)
 
     def recorded(cycle):
@@ -92,7 +91,6 @@ def test_the_recorded_exchange_goes_through_the_driver():
         drive = driving(recorded, 23, seen, end=True)
         summary = run_robot(peer.port, "DRIVE()", drive, name="probe", angles=ANGLES)
     assert summary["outcome"] == "succeeded"
-    assert answers.pop(25) == (0, 0, "Off")  # A stop leaves at once, ahead of its cycle's LEDs.
     assert answers[2:26] == commands
     measures, odometry, rules = zip(*seen[-24:], strict=True)
     assert rules[0] == C4
@@ -195,6 +193,31 @@ def test_it_asks_again_and_waits_for_start_however_long():
     with scripted(play) as peer:
         assert run_robot(peer.port, "DRIVE()", driving(weaving, 3, seen))["outcome"] == "succeeded"
     assert len(seen) > 600
+
+
+def test_a_blocked_loop_does_not_hold_up_the_stop():
+    stopped = threading.Event()
+
+    @mission(name="DRIVE")
+    async def drive(robot):
+        async with robot.base.claim() as base:
+            for _ in range(3):
+                base.command(Wheels(0.1, 0.1).twist)
+                await robot.tick()
+            assert stopped.wait(8)
+
+    def play(peer):
+        peer.registration()
+        peer.send(REPLY)
+        speeds = [0.0]
+        while not (max(speeds) > 0 and speeds[-1] == 0):
+            peer.send(report(len(speeds)))
+            speeds.append(values(peer.answer())[0])
+        stopped.set()
+        carry_on(peer, len(speeds))
+
+    with scripted(play) as peer:
+        assert run_robot(peer.port, "DRIVE()", drive)["outcome"] == "succeeded"
 
 
 def test_a_lost_reply_does_not_lose_the_run():

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import threading
 import time
 from collections import Counter
 
@@ -60,6 +61,7 @@ class Ciberrato(Base):
     _port: int
     """The one that the simulator keeps for this robot."""
     _terms: Accepted
+    _loop_thread: int
 
     def __init__(self, settings: CiberratoSettings, device: Device) -> None:
         super().__init__(settings, device)
@@ -71,6 +73,7 @@ class Ciberrato(Base):
         self._sending: asyncio.Handle | None = None
 
     async def open(self) -> None:
+        self._loop_thread = threading.get_ident()
         self._link = await open_udp(self.settings.host)
         try:
             await self._register()
@@ -119,9 +122,9 @@ class Ciberrato(Base):
         self._send_soon()
 
     def stop(self) -> None:
-        moving, self._wheels = self._wheels != Wheels(), Wheels()
-        if moving and self._published:
-            self._send()  # At once, since the loop may be blocked.
+        self._wheels = Wheels()
+        if self._published and threading.get_ident() != self._loop_thread:
+            self._send()  # At once, since the loop is blocked. Otherwise a cycle has one answer.
         else:
             self._send_soon()
 
