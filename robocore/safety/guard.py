@@ -6,7 +6,7 @@ import numpy as np
 
 from robocore.config import Config
 from robocore.geometry import STILL, Floats, Twist
-from robocore.safety.bystander import Bystander
+from robocore.safety.bystanders import Bystanders
 from robocore.safety.limits import braking_time
 from robocore.safety.surroundings import Surroundings
 from robocore.safety.sweep import TOO_NEAR, UNANSWERED, UNWATCHED, WATCHED, free_time, nearest_gap
@@ -16,6 +16,8 @@ _CREEP = 0.08
 """m/s at the outline. This slowly, the robot may come within a third of the margin."""
 _LONG_STOP = 0.2
 """Metres: speed times braking time. Below this, the margin covers how a stop strays from its arc."""
+_AWAY, _PAST = -0.5, 0.25
+"""Cosines between the way that the robot goes and where a person stands."""
 _NEGLIGIBLE = 0.005
 _SIDES = ("ahead", "on the left", "behind", "on the right")
 
@@ -26,9 +28,9 @@ class Guard:
         self._limits = config.robot.limits
         self._outline = config.robot.outline
         self._reaction = self._settings.latency + config.period
-        self._surroundings, self._bystander = surroundings, Bystander(self._outline)
+        self._surroundings, self._bystanders = surroundings, Bystanders(self._outline)
         self._walkers: list[tuple[Floats, float, float]] = []
-        self._against: Floats = np.empty((0, 2))
+        self._against: list[Floats] = []
 
     def look(self, now: float) -> None:
         """Call at every tick, also at rest: that is when people come up to the robot."""
@@ -37,8 +39,8 @@ class Guard:
         for moving, age in surroundings.moving(now):
             gap = nearest_gap(moving, outline.vertices, outline.radius, outline.outer_radius)
             self._walkers.append((moving, gap, age))
-            self._bystander.notice(moving, gap, now)
-        self._against = self._bystander.against(points, now)
+            self._bystanders.notice(moving, gap, now)
+        self._against = self._bystanders.against(points, now)
 
     def check(self, twist: Twist, now: float) -> tuple[Twist, str]:
         """The twist, slowed as much as needed; and if that is to a standstill, why."""
@@ -54,8 +56,9 @@ class Guard:
             if not self._settings.blind_speed:
                 return STILL, "no sensor looks in that direction"
             twist = twist.scaled(self._settings.blind_speed / twist.speed)
-        if len(self._against) and (twist := self._away_from(twist, self._against)) == STILL:
-            return STILL, "someone is close against the robot"
+        for person in self._against:
+            if (twist := self._away_from(twist, person)) == STILL:
+                return STILL, "someone is close against the robot"
         for walker in self._walkers:
             twist = self._clear_of_walkers(twist, *walker)
             if twist == STILL:
@@ -109,7 +112,7 @@ class Guard:
             return STILL
         # A laser shows whether the robot can slide past them. Sonar does not, so then it must draw away.
         towards = person @ (twist.vx, twist.vy) / (speed * np.hypot(*person.T) + 1e-12)
-        if self._surroundings.coarse and towards.max() > -0.5:
+        if towards.max() > _AWAY if self._surroundings.coarse else towards.mean() > _PAST:
             return STILL
         return Twist(twist.vx, twist.vy, 0.0).scaled(min(1.0, _CREEP / speed))
 

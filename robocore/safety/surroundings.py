@@ -18,7 +18,7 @@ from robocore.safety.walkers import MotionDetector
 _NOTHING, _NEVER = np.empty((0, 2)), np.empty(0)
 _ALL_ROUND = math.pi - 1e-9
 _MAX_REMEMBERED = 1500
-_WALKER_REMEMBERED, _EDGE = 2.0, 0.15
+_WALKER_REMEMBERED, _EDGE = 3.0, 0.15
 """Seconds, and radians."""
 
 
@@ -33,10 +33,12 @@ def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]
 class _View:
     """One sensor's latest reading, and what has lately passed out of its sight. All in the `odom` frame."""
 
-    def __init__(self, watch: float | None) -> None:
-        """`watch` is how far to look for things that move, if at all."""
+    def __init__(self, watch: float, walking_speed: float) -> None:
+        """`watch` is how far to look for things that move."""
         self.sample: Sample[Ranges] | None = None
-        self.motion, self.echoes = (MotionDetector(watch), EchoWatch(watch)) if watch else (None, None)
+        self.motion = MotionDetector() if walking_speed else None
+        self.echoes = EchoWatch(watch) if walking_speed else None
+        self._watch, self._unseen_walk = watch, walking_speed * _WALKER_REMEMBERED
         self.moving, self.moved_at = _NOTHING, 0.0
         self.points = _NOTHING
         self.stamps = _NEVER
@@ -46,8 +48,10 @@ class _View:
         reading = sample.value
         points, stamps, moving, lost_from_view = pose.transform(reading.points), _NEVER, _NOTHING, False
         if isinstance(reading, Scan):
-            moving = self.motion.moving(Sample(reading, sample.stamp), pose) if self.motion else _NOTHING
             half_view = abs(reading.angle_step) * len(reading.ranges) / 2
+            if self.motion:
+                watch = self._watch + (self._unseen_walk if half_view < _ALL_ROUND else 0.0)
+                moving = self.motion.moving(Sample(reading, sample.stamp), pose, watch)
             if half_view < _ALL_ROUND:  # Otherwise nothing passes out of its sight.
                 middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
                 eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
@@ -77,9 +81,7 @@ class Surroundings:
         guard, limits, size = config.safety.guard, config.robot.limits, config.robot.outline.outer_radius
         # Whoever is further off cannot meet the robot before it has stopped.
         watch = size + (guard.walking_speed + limits.speed) * (limits.speed / limits.acceleration + 0.5)
-        self._views = {
-            key: _View(watch if guard.walking_speed else None) for key in range_keys(board, guard.sensors)
-        }
+        self._views = {key: _View(watch, guard.walking_speed) for key in range_keys(board, guard.sensors)}
         self.coarse = not any(key.name.endswith(f"/{SCAN.name}") for key in self._views)
         """True if it has no laser."""
         self._reach, self._memory = size + 1.0, guard.memory

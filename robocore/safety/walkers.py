@@ -22,22 +22,28 @@ _NOBODY = np.empty((0, 2))
 
 
 class MotionDetector:
-    def __init__(self, reach: float) -> None:
-        self._reach = reach
+    def __init__(self) -> None:
         self._earlier: deque[tuple[Sample[Scan], Pose]] = deque(maxlen=64)
 
-    def moving(self, sample: Sample[Scan], pose: Pose) -> Floats:
-        """The moving points (n, 2) of a scan that was taken at `pose`. Both are in the `odom` frame."""
+    def moving(self, sample: Sample[Scan], pose: Pose, reach: float) -> Floats:
+        """The moving points (n, 2) within reach, of a scan taken at `pose`. Both are in the `odom` frame."""
         earlier = self._earlier
         earlier.append((sample, pose))
         while len(earlier) > 2 and earlier[1][0].stamp <= sample.stamp - _LOOK_BACK + 1e-6:
             earlier.popleft()
         (old, _), then = earlier[0]
-        eye = pose.relative(then.compose(old.mount))
-        points = _in_free_space(
-            sample.value.points, *eye, old.ranges, old.angle_min, old.angle_step, self._reach
-        )
-        return pose.transform(points) if len(points) >= _LEAST_POINTS else _NOBODY
+        return _seen_through(sample.value, pose, old, then, reach)
+
+    def vacated(self, reach: float) -> Floats:
+        """After `moving`: where something stood a moment ago, and stands no more."""
+        ((old, _), then), ((new, _), pose) = self._earlier[0], self._earlier[-1]
+        return _seen_through(old, then, new, pose, reach)
+
+
+def _seen_through(scan: Scan, pose: Pose, other: Scan, other_pose: Pose, reach: float) -> Floats:
+    eye = pose.relative(other_pose.compose(other.mount))
+    points = _in_free_space(scan.points, *eye, other.ranges, other.angle_min, other.angle_step, reach)
+    return pose.transform(points) if len(points) >= _LEAST_POINTS else _NOBODY
 
 
 def safe_speed(gap: float, walking_speed: float, reaction: float, acceleration: float) -> float:

@@ -26,6 +26,9 @@ FOUND = {
     458: "sonar slid along a person",
     755: "a lost maze robot cut a corner",
     935: "the maze robot called a map done that a stall had spoilt",
+    1011: "it crept backwards into a person at the edge of its laser's view",
+    1109: "a second person made it forget the one against its back",
+    1336: "a walker dragged a depth camera's pose along",
 }
 
 

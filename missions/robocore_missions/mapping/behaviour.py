@@ -18,6 +18,8 @@ from robocore import (
 )
 from robocore.keys import Sample
 from robocore.messages.mapping import LANDMARKS, LOCALISATION, Localisation
+from robocore.safety.walkers import MotionDetector
+from robocore_missions.mapping.passers_by import still_ranges
 from robocore_missions.mapping.service import Mapper, Update
 from robocore_planners.grids.sweep import Sweep
 from robocore_planners.slam.mapper import NoFit, Sighting
@@ -61,7 +63,7 @@ class _Mapping:
     def __init__(self, robot: Robot) -> None:
         self._robot, self._mapper = robot, robot.service(Mapper)
         self._map_from_odom = robot.config.start.compose(robot.odometry.at(robot.now).inverse())
-        self._jumps = 0
+        self._jumps, self._motion = 0, MotionDetector()
         self._next_drawing, self._next_save = -math.inf, robot.now + self._mapper.settings.save_every
 
     def publish_pose(self) -> None:
@@ -88,7 +90,8 @@ class _Mapping:
         assert sample
         scan, stamp = sample
         angles = scan.angle_min, scan.angle_step
-        return Sweep(stamp, robot.odometry.at(stamp), scan.mount, *angles, scan.ranges, scan.range_max)
+        ranges = still_ranges(self._motion, sample, odometry := robot.odometry.at(stamp))
+        return Sweep(stamp, odometry, scan.mount, *angles, ranges, scan.range_max)
 
     async def _match(self, sweep: Sweep) -> Sweep:
         """Gives the sweep that was taken in: a later one, if this contradicts the map."""
