@@ -27,8 +27,8 @@ from robocore_planners.formats.movingai import read_movingai_map
 from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
-from robocore_planners.search.astar import astar, path_length
 from robocore_planners.search.batch import priced_paths
+from robocore_planners.search.paths import astar, path_length
 
 TOLERANCE = 0.01
 UNIFORM_TARGET, INFLATED_TARGET = 5.0, 1.0

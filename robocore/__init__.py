@@ -1,17 +1,19 @@
 """A single-process asyncio controller for mobile robots. These are the names that a user's file needs."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from robocore import numba_cache as _numba_cache
+from robocore.exports import on_first_use
 
 if TYPE_CHECKING:
-    from robocore.behaviours import behaviour
+    from robocore.behaviours import Behaviour, Need, behaviour
+    from robocore.blackboard import Blackboard, BlackboardError
     from robocore.config import BadSetting, Settings
+    from robocore.controls import BaseControl, Claimable, Control
     from robocore.devices import Actuator, Base, Device, Driver
-    from robocore.errors import DeviceError, InputError, MissionAborted, MissionFailed, RobocoreError
+    from robocore.errors import DeviceError, InputError, MissionAborted, MissionFailed, Place, RobocoreError
     from robocore.geometry import Pose, Twist
-    from robocore.keys import Key
+    from robocore.keys import Key, Sample
     from robocore.messages import (
         BATTERY,
         BUMPER,
@@ -33,9 +35,16 @@ if TYPE_CHECKING:
         Scan,
         Sonar,
     )
-    from robocore.missions import complex_mission, mission
+    from robocore.missions import ComplexMission, Ending, Mission, complex_mission, mission
+    from robocore.odometry import OdometryTrail
+    from robocore.program import run
     from robocore.robot import Robot
-    from robocore.safety.state import DRIVE
+    from robocore.safety.state import DRIVE, DriveState, Stop
+    from robocore.scene import Scene
+    from robocore.services import Host, Service
+    from robocore.tunables import Tunable
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "BATTERY",
@@ -53,56 +62,49 @@ __all__ = [
     "Actuator",
     "BadSetting",
     "Base",
+    "BaseControl",
     "Battery",
+    "Behaviour",
+    "Blackboard",
+    "BlackboardError",
     "Bumper",
+    "Claimable",
     "Climate",
+    "ComplexMission",
+    "Control",
     "Device",
     "DeviceError",
+    "DriveState",
     "Driver",
+    "Ending",
+    "Host",
     "InputError",
     "Key",
+    "Mission",
     "MissionAborted",
     "MissionFailed",
+    "Need",
     "Odometry",
+    "OdometryTrail",
+    "Place",
     "Pose",
     "Progress",
     "RobocoreError",
     "Robot",
     "Route",
+    "Sample",
     "Scan",
+    "Scene",
+    "Service",
     "Settings",
     "Sonar",
+    "Stop",
+    "Tunable",
     "Twist",
     "behaviour",
     "complex_mission",
     "mission",
+    "run",
 ]
 
-_HOMES = {
-    "behaviours": ["behaviour"],
-    "config": ["BadSetting", "Settings"],
-    "devices": ["Actuator", "Base", "Device", "Driver"],
-    "errors": ["DeviceError", "InputError", "MissionAborted", "MissionFailed", "RobocoreError"],
-    "geometry": ["Pose", "Twist"],
-    "keys": ["Key"],
-    "missions": ["complex_mission", "mission"],
-    "robot": ["Robot"],
-    "safety.state": ["DRIVE"],
-}
-"""The module of each name that is not in `messages`."""
-
 _numba_cache.install()
-
-if not TYPE_CHECKING:  # Or a type checker would accept any misspelt name.
-
-    def __getattr__(name: str) -> object:
-        """Names load on first use, so that `robocore estop` does not wait for numpy and pydantic."""
-        if name not in __all__:
-            raise AttributeError(f"module 'robocore' has no attribute '{name}'")
-        home = next((module for module, names in _HOMES.items() if name in names), "messages")
-        value = globals()[name] = getattr(import_module(f"robocore.{home}"), name)
-        return value
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

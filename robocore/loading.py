@@ -1,7 +1,8 @@
-"""From command-line flags to an assembled robot with its plan."""
+"""From a command's flags or a program's arguments to an assembled robot with its plan."""
 
 import contextlib
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from robocore.assembly import Assembly
@@ -14,16 +15,22 @@ from robocore.files.yaml_document import text_from
 
 
 def assemble(
-    config: Path, overrides: list[Override], do: str | None, plan: Path | None, out: Path | None = None
+    config: Path,
+    overrides: list[Override],
+    do: str | None,
+    plan: Path | None,
+    out: Path | None = None,
+    extras: Iterable[object] = (),
+    do_named: str = "--do",
 ) -> Assembly:
     """The robot, with its plan loaded. The flags' plan comes before the config's."""
     if do is not None and plan is not None:
         raise InputError("give a plan with --do or with --plan, not both")
     document = read_config(config, overrides)
     with contextlib.redirect_stdout(sys.stderr):  # Standard output is kept for the result.
-        assembly = Assembly(document, out=out)
+        assembly = Assembly(document, extras=extras, out=out)
         if do is not None:
-            assembly.load_plan(text_from(Path(), do), Place("--do"))
+            assembly.load_plan(text_from(Path(), do), Place(do_named))
         elif plan is not None:
             assembly.load_plan(InputFile(resolve_path(plan)).read_plan(), Place(str(plan)))
         elif assembly.config.plan is not None:

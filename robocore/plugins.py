@@ -72,14 +72,20 @@ class Plugins:
         self.missions: Registry[Mission | ComplexMission] = Registry("mission", Mission, ComplexMission)
         self.services: Registry[type[Service]] = Registry("service", Service)
 
-    def add(self, value: object) -> None:
-        """Register a behaviour, a mission or a driver class. It hides an installed one of the same name."""
+    def add(self, value: object) -> bool:
+        """Register a behaviour, a mission or a driver class, which hides an installed one of the same name.
+
+        False if it is none of these.
+        """
         if isinstance(value, Behaviour):
             self.behaviours.own[value.name] = value
         elif isinstance(value, Mission | ComplexMission):
             self.missions.own[value.name] = value
         elif isinstance(value, type) and issubclass(value, Driver):
             self.drivers.own[value.__name__] = value
+        else:
+            return False
+        return True
 
     def add_file(self, path: Path) -> None:
         for value in vars(_import_file(path)).values():

@@ -28,6 +28,8 @@ S = TypeVar("S", bound=Service)
 
 
 class Robot:
+    """What a behaviour, mission or service is handed: its view of the robot, at its layer's priority."""
+
     def __init__(self, controller: "Controller", name: str, layer: str) -> None:
         self._controller = controller
         self.name = name
@@ -160,3 +162,8 @@ class Robot:
     def _child_done(self, task: asyncio.Task[Any]) -> None:
         if not task.cancelled() and (error := task.exception()):
             self._on_child_error(error)
+
+
+def controller_of(robot: Robot) -> "Controller":
+    """For the kernel's own services. It is no member of `Robot`, since it leads past the safety gate."""
+    return robot._controller

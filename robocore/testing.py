@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from robocore.assembly import Assembly
-from robocore.behaviours import Behaviour
-from robocore.config.layers import Override, read_config
+from robocore.config.layers import Override, overrides_from, read_config
 from robocore.config.settings import resolve_path
 from robocore.controller import Controller
-from robocore.devices import Driver
 from robocore.errors import InputError, Place
-from robocore.missions import ComplexMission, Ending, Mission
+from robocore.missions import Ending
 from robocore.report import Reporter
 from robocore.safety.state import DRIVE, DriveState
 from robocore.services import Service, Simulator, Truth
+
+__all__ = ["Sim", "Simulate", "Truth"]
 
 S = TypeVar("S", bound=Service)
 
@@ -124,6 +124,8 @@ class Sim:
 
 
 class Simulate(Protocol):
+    """The type of pytest's `simulate` fixture."""
+
     async def __call__(
         self,
         *extras: object,
@@ -143,14 +145,8 @@ def assemble_for_test(
     shapes: list[dict[str, Any]] | None,
     settings: Mapping[str, Any],
 ) -> Assembly:
-    for extra in extras:
-        if not isinstance(extra, Behaviour | Mission | ComplexMission) and not (
-            isinstance(extra, type) and issubclass(extra, Driver)
-        ):
-            name = getattr(extra, "__name__", extra)
-            raise TypeError(f"{name} is not a driver class, and lacks @behaviour(...) or @mission()")
     overrides = [] if shapes is None else [Override("sim.world", {"shapes": shapes}, "shapes")]
-    overrides += [Override(key, value, "set") for key, value in settings.items()]
+    overrides += overrides_from(settings)
     assembly = Assembly(read_config(resolve_path(config), overrides), extras=extras)
     real = [name for name, driver in assembly.drivers.items() if not driver.simulated]
     if real:

@@ -1,6 +1,6 @@
 """One document out of a config file, what it includes, and overrides; each key remembers its source."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -31,6 +31,11 @@ class Override(NamedTuple):
     value: Any
     source: str
     append: bool = False
+
+
+def overrides_from(keys: Mapping[str, Any] | None) -> list[Override]:
+    """From a program's `set={...}`."""
+    return [Override(key, value, "set") for key, value in (keys or {}).items()]
 
 
 def parse_override(text: str) -> Override:

@@ -4,9 +4,7 @@ It sees one file, and a config may be spread over several. So it demands no key 
 and lets by any name that a `plugins` file could define. `robocore check` has the last word.
 """
 
-from pathlib import Path
-
-from robocore.config.catalogue import Catalogue, Part, catalogue
+from robocore.config.catalogue import Catalogue, Part
 from robocore.config.model_schema import Schema, also, types
 
 OWN_KEYS = {
@@ -17,14 +15,6 @@ OWN_KEYS = {
 """Those that the kernel reads without a model."""
 
 _CLASS_NAME = {"type": "string", "pattern": "^[^. -]+$", "description": "A driver class in one of `plugins`."}
-
-
-def config_schema(config: Path | None = None) -> Schema:
-    """For all that is installed, and for the `plugins` of `config`.
-
-    It imports them all, and so compiles their kernels. `robocore schema` does without that.
-    """
-    return schema_of(catalogue(config))
 
 
 def schema_of(parts: Catalogue) -> Schema:

@@ -2,18 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from robocore.files.atomic import save_atomically
-
-__all__ = ["InputFile", "save_atomically"]
+from robocore.exports import on_first_use
 
 if TYPE_CHECKING:
+    from robocore.files.atomic import save_atomically
     from robocore.files.input_file import InputFile
+    from robocore.files.lines import LongFile
+    from robocore.files.table import Row
 else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
-    def __getattr__(name: str) -> object:
-        """On first use, so that `robocore estop` can decode a key without waiting for YAML and pydantic."""
-        if name != "InputFile":
-            raise AttributeError(f"module 'robocore.files' has no attribute '{name}'")
-        from robocore.files.input_file import InputFile
-
-        return InputFile
+__all__ = ["InputFile", "LongFile", "Row", "save_atomically"]

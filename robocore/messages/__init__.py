@@ -9,6 +9,31 @@ import numpy as np
 from robocore.geometry import ORIGIN, Floats, Grid, Pose, Twist
 from robocore.keys import Key
 
+__all__ = [
+    "BATTERY",
+    "BUMPER",
+    "CLIMATE",
+    "HEALTH",
+    "MAP",
+    "ODOMETRY",
+    "POSE",
+    "POSE_FIX",
+    "PROGRESS",
+    "ROUTE",
+    "SCAN",
+    "SONAR",
+    "Battery",
+    "Bumper",
+    "Climate",
+    "Health",
+    "Odometry",
+    "Progress",
+    "Ranges",
+    "Route",
+    "Scan",
+    "Sonar",
+]
+
 
 class Odometry(NamedTuple):
     pose: Pose

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from robocore.keys import Key
 
+__all__ = ["ARM", "ArmState", "TipVelocity"]
+
 
 class TipVelocity(NamedTuple):
     """The command of the actuator `arm`, in m/s."""

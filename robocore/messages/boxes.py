@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from robocore.geometry import Floats
 from robocore.keys import Key
 
+__all__ = ["BOXES", "TrackedBoxes"]
+
 
 @dataclass(frozen=True, eq=False)
 class TrackedBoxes:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from robocore.keys import Key
 
+__all__ = ["HAND", "JOINTS", "MAGNET", "Hand", "Joints", "Magnet"]
+
 
 class Joints(NamedTuple):
     """The command of the actuator `builder_arm`, and its state, in radians."""

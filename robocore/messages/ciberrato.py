@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from robocore.keys import Key
 
+__all__ = ["MEASURES", "RULES", "Measures", "Rules", "Signals"]
+
 
 class Measures(NamedTuple):
     """One cycle's readings."""

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from robocore.keys import Key
 
+__all__ = ["PROXIMITY", "PROXIMITY_BEARINGS", "PROXIMITY_FULL_SCALE", "Leds", "Proximity"]
+
 PROXIMITY_BEARINGS = (-0.30, -0.80, -1.57, -2.64, 2.64, 1.57, 0.80, 0.30)
 """Where each sensor on the rim looks, in the `base` frame: clockwise from just right of the front."""
 PROXIMITY_FULL_SCALE = 4095

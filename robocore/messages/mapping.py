@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from robocore.geometry import Point, Pose
 from robocore.keys import Key
 
+__all__ = ["DEPTH", "LANDMARKS", "LOCALISATION", "DepthImage", "Landmark", "Landmarks", "Localisation"]
+
 
 class Localisation(NamedTuple):
     """How far the pose can be relied on."""

@@ -7,6 +7,19 @@ from numpy.typing import NDArray
 
 from robocore.keys import Key
 
+__all__ = [
+    "AHEAD",
+    "AUDIO",
+    "BEHIND",
+    "GAS",
+    "THERMAL",
+    "VIBRATION",
+    "VIDEO",
+    "Frame",
+    "Signal",
+    "ThermalFrame",
+]
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:

@@ -5,6 +5,20 @@ from typing import NamedTuple
 
 from robocore.keys import Key, Sample
 
+__all__ = [
+    "MOTOR_CURRENT",
+    "RAIL_ESTIMATE",
+    "RAIL_MARKER",
+    "RAIL_POSITION",
+    "RAIL_VIEW",
+    "WHEEL_RATIOS",
+    "RailEstimate",
+    "RailPosition",
+    "RailView",
+    "WheelRatios",
+    "ratios_to_apply",
+]
+
 _MOST_COMPENSATION, _RATIOS_LAST = 0.3, 0.5
 
 

@@ -8,7 +8,7 @@ import tempfile
 from datetime import datetime
 from pathlib import Path
 
-from robocore.config.model import Recording
+from robocore.config.model import RecordSettings
 from robocore.files.home import user_folder
 
 _OURS = re.compile(r"(run(?:-\d{8}-\d{6}(?:-\d+)?)?)(\.\d{4,})?\.mcap")
@@ -45,7 +45,7 @@ def segment(first: Path, number: int) -> Path:
     return first if number == 1 else first.with_name(f"{first.stem}.{number:04}.mcap")
 
 
-def make_room(current: Path, settings: Recording) -> list[Path]:
+def make_room(current: Path, settings: RecordSettings) -> list[Path]:
     """Delete the oldest recordings until the budget holds. Files that were renamed are not ours to delete."""
     found, deleted = _recordings(current.parent), []
     used = sum(status.st_size for status in found.values())

@@ -89,7 +89,7 @@ class BlockingClient:
     def control(self) -> Iterator["BlockingControl"]:
         control, lost = self._call(self._client.take), True
         try:
-            yield BlockingControl(self, control)
+            yield BlockingControl(self._call, control)
             lost = False
         finally:
             self._call(lambda: control.release(lost=lost))
@@ -128,9 +128,11 @@ class BlockingClient:
 
 
 class BlockingControl:
-    def __init__(self, client: BlockingClient, control: Control) -> None:
-        self._client, self._control = client, control
+    """The right to drive the robot, within `with client.control()`."""
+
+    def __init__(self, call: Callable[[Callable[[], Awaitable[None]]], None], control: Control) -> None:
+        self._call, self._control = call, control
 
     def drive(self, speed: float, turn: float = 0.0, sideways: float = 0.0) -> None:
         """One command. Repeat it at least ten times a second, zeros too, or control lapses."""
-        self._client._call(lambda: self._control.drive(speed, turn, sideways))
+        self._call(lambda: self._control.drive(speed, turn, sideways))

@@ -227,6 +227,8 @@ class Client:
 
 
 class Control:
+    """The right to drive the robot, within `async with client.control()`."""
+
     def __init__(self, client: Client, lease: str) -> None:
         self._client, self.lease = client, lease
 

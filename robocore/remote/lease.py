@@ -3,7 +3,7 @@
 import secrets
 from dataclasses import dataclass
 
-from robocore.remote.protocol import Refused
+from robocore.remote.wire import Refused
 
 
 @dataclass

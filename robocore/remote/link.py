@@ -17,8 +17,8 @@ import zmq.asyncio
 
 from robocore.errors import DeviceError
 from robocore.remote.keys import KeyPair
-from robocore.remote.protocol import MAX_REQUEST_BYTES, VERSION
 from robocore.remote.settings import Role
+from robocore.remote.wire import MAX_REQUEST_BYTES, VERSION
 
 _MAX_PEERS = 64
 _QUEUED = 64

@@ -5,10 +5,6 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from robocore.remote.wire import MAX_PLAN_CHARACTERS, MAX_WORDS
-from robocore.remote.wire import MAX_REQUEST_AGE as MAX_REQUEST_AGE
-from robocore.remote.wire import MAX_REQUEST_BYTES as MAX_REQUEST_BYTES
-from robocore.remote.wire import VERSION as VERSION
-from robocore.remote.wire import Refused as Refused
 
 Topic = Literal["status", "scene", "map", "behaviours", "plan", "devices", "parameters", "camera", "log"]
 Words = Annotated[str, Field(max_length=MAX_WORDS)]

@@ -14,7 +14,7 @@ from robocore.remote.link import Link
 from robocore.remote.publisher import Publisher
 from robocore.remote.settings import RemoteSettings, Role
 from robocore.remote.telemetry import Telemetry
-from robocore.robot import Robot
+from robocore.robot import Robot, controller_of
 from robocore.services import Host, Service
 from robocore.teleop import OPERATOR_LAYER, TELEOP, teleop
 
@@ -51,7 +51,7 @@ class Remote(Service):
             await self._serve(robot, link)
 
     async def _serve(self, robot: Robot, link: Link) -> None:
-        controller = robot._controller
+        controller = controller_of(robot)
         right = ControlRight(robot.config.safety.command_timeout, self.settings.link_timeout)
         telemetry = Telemetry(controller, right)
         desk, publisher = Desk(controller, link, right, telemetry), Publisher(link, telemetry)

@@ -1,11 +1,12 @@
 """The simulator without the kernel, stepped from a plain loop: for learning, and for trying an algorithm."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from robocore.assembly import Assembly
-from robocore.config.layers import Override, read_config
+from robocore.config.layers import overrides_from, read_config
 from robocore.errors import InputError, nearest_name
 from robocore.geometry import Twist
 from robocore.services import Truth
@@ -17,10 +18,9 @@ from robocore_sim.simulation import Simulation
 class Stepper:
     """A config's world, body, motors and sensors. No behaviour runs, and no gate keeps the robot safe."""
 
-    def __init__(self, config: str | Path, set: dict[str, Any] | None = None) -> None:
+    def __init__(self, config: str | Path, set: Mapping[str, Any] | None = None) -> None:
         """`set` overrides config keys as `--set` does."""
-        overrides = [Override(key, value, "set") for key, value in (set or {}).items()]
-        assembly = Assembly(read_config(Path(config), overrides))
+        assembly = Assembly(read_config(Path(config), overrides_from(set)))
         self._sensors = {name: each for name, each in assembly.drivers.items() if isinstance(each, SimSensor)}
         bases = [each for each in self._sensors.values() if isinstance(each, SimDifferential)]
         if not bases:

@@ -9,7 +9,7 @@ from robocore.config.catalogue import catalogue
 from robocore.config.descriptions import parameter_descriptions
 from robocore.config.layers import read_config
 from robocore.config.reference import reference
-from robocore.config.schema import config_schema
+from robocore.config.schema import schema_of
 from robocore.config.settings import builtin_configs
 from robocore.files import InputFile
 from robocore.files.yaml_document import parse_yaml
@@ -66,8 +66,8 @@ def parts():
 
 
 @pytest.fixture(scope="module")
-def schema():
-    return config_schema()
+def schema(parts):
+    return schema_of(parts)
 
 
 def faults(schema, text):

@@ -17,8 +17,8 @@ from robocore_planners.formats.rosmap import read_ros_map
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
 from robocore_planners.grids.raster import draw_disc, grid_around
-from robocore_planners.search.astar import Cell, astar, path_length
 from robocore_planners.search.batch import priced_paths
+from robocore_planners.search.paths import Cell, astar, path_length
 from robocore_planners.search.smoothing import smooth_path
 
 _TABLE_RESOLUTION = 0.05

@@ -9,7 +9,7 @@ import numpy as np
 from robocore.geometry import OCCUPIED, UNKNOWN, Floats, Point
 from robocore_missions.navigation.terrain import RUN_IN, Cells, Clearance, Terrain, clearance_at
 from robocore_planners.grids.clearance import stamp_obstacles
-from robocore_planners.search.astar import astar
+from robocore_planners.search.paths import astar
 from robocore_planners.search.smoothing import smooth_path
 
 _ESCAPE_COST = 20.0

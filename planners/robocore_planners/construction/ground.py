@@ -12,7 +12,7 @@ from robocore.errors import InputError
 from robocore.geometry import Floats, Grid, Point, Pose
 from robocore_planners.construction.approach import Boxes, seen_from
 from robocore_planners.construction.yard import Yard
-from robocore_planners.search.astar import Search
+from robocore_planners.search.paths import Search
 
 Mask = NDArray[np.bool_]
 """(cells,): the grid, row after row."""

@@ -10,8 +10,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from robocore_planners.search.astar import Cell, Search
 from robocore_planners.search.jumps import DIAGONAL, LANDMARKS, STRAIGHT, JumpSearch
+from robocore_planners.search.paths import Cell, Search
 
 _FAR = np.iinfo(np.int32).max
 """The distance to what is cut off, or too far to count. An estimate made from it is still a lower bound."""

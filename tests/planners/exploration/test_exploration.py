@@ -7,7 +7,7 @@ from scipy import ndimage
 from robocore_planners.exploration.frontiers import find_frontiers
 from robocore_planners.exploration.speckle import without_speckle
 from robocore_planners.exploration.viewpoints import travel_map, viewpoints
-from robocore_planners.search.astar import astar, path_length
+from robocore_planners.search.paths import astar, path_length
 
 
 def test_speckle_goes_as_in_an_opening():

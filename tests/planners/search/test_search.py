@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import dijkstra
 from robocore.geometry import Grid
 from robocore_planners.grids.clearance import clearance_map
 from robocore_planners.grids.costmap import Inflation, cost_map
-from robocore_planners.search.astar import Search, astar, path_length
 from robocore_planners.search.batch import landmark_distances, priced_paths
 from robocore_planners.search.bitrows import pack
 from robocore_planners.search.jumps import STRAIGHT
+from robocore_planners.search.paths import Search, astar, path_length
 from robocore_planners.search.smoothing import smooth_path
 
 
