@@ -1,6 +1,5 @@
 """The work of `robocore plan assembly`. Importing this loads the kernels."""
 
-import io
 import time
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -19,6 +18,7 @@ from robocore_planners.construction.blocks import Cells, Diagram, size_of
 from robocore_planners.construction.learning import Learned, LearningOptions, learn_assembly
 from robocore_planners.construction.support import Unbuildable, with_supports
 from robocore_planners.construction.yard import Execution, Yard, default_yard
+from robocore_planners.formats.picture import picture_bytes
 
 Order = Literal["auto", "pla", "nearest"]
 MAX_ORDERED_BLOCKS = 500
@@ -80,7 +80,7 @@ def _options(method: str, given: dict[str, Any]) -> LearningOptions:
 
 def write_files(out: Path, planned: Planned, title: str, order: Order, seed: int) -> dict[str, Any]:
     """Gives what the report says of them. A file that cannot be made is a warning."""
-    diagram, picture = planned.diagram, io.BytesIO()
+    diagram = planned.diagram
     yard = default_yard(diagram)
     written, warnings, summary = [], [], None
 
@@ -91,8 +91,7 @@ def write_files(out: Path, planned: Planned, title: str, order: Order, seed: int
     save("diagram.csv", diagram_csv(diagram, yard))
     _remove_stale(out)
     save("blocks.vox", coloured_vox(diagram))
-    isometric(diagram.blocks, diagram.size).save(picture, "PNG")
-    save("blocks.png", picture.getvalue())
+    save("blocks.png", picture_bytes(isometric(diagram.blocks, diagram.size)))
     if learned := planned.learned:
         save("learning.csv", curves_csv(learned.costs, learned.convergence))
         save("learning.png", curves_png(learned.costs, learned.convergence, title))

@@ -1,6 +1,5 @@
 """The pictures that show why something was reported, as PNG."""
 
-import io
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ from PIL import Image, ImageDraw
 from robocore.geometry import Floats
 from robocore.view.lettering import font
 from robocore_planners.detection.spectra import Spectrum, SpectrumBaseline
+from robocore_planners.formats.picture import picture_bytes
 
 WIDTH, HEIGHT = 960, 350
 _INK, _FAINT, _NORMAL, _ALARM = "#334155", "#e2e8f0", "#2563eb", "#dc2626"
@@ -94,6 +94,4 @@ def _plot(x: Floats, ticks: Mapping[float, str], curves: Mapping[str, Floats], u
 
 
 def _png(picture: Image.Image) -> bytes:
-    stream = io.BytesIO()
-    picture.save(stream, "PNG", compress_level=3)
-    return stream.getvalue()
+    return picture_bytes(picture, compress_level=3)

@@ -1,7 +1,5 @@
 """The picture of a mapped log: the map, the track and the loop closures."""
 
-import io
-
 from PIL import Image, ImageDraw
 
 from robocore.geometry import Floats, Footprint, Grid, Pose
@@ -12,6 +10,7 @@ from robocore.view.lettering import font, spelt
 from robocore.view.pen import OVERSAMPLING, Ink, Pen
 from robocore.view.picture import MARGIN, PAPER, SOFT, STRONG, TEXT_SIZE, TITLE_SIZE
 from robocore.view.viewport import Viewport
+from robocore_planners.formats.picture import picture_bytes
 
 LOOP = Ink("loop closures", "#e0731a", 1.5)
 _WIDTH, _TOP = 1200, 104
@@ -43,6 +42,4 @@ def slam_picture(grid: Grid, poses: Floats, loops: Floats, title: str) -> bytes:
     ):
         draw.text((x, _TOP - 34), words, colour, font(TEXT_SIZE))
         x += font(TEXT_SIZE).getlength(words) + MARGIN
-    stream = io.BytesIO()
-    page.save(stream, "PNG")
-    return stream.getvalue()
+    return picture_bytes(page)

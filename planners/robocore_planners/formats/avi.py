@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from robocore_planners.formats.picture import picture_bytes
+
 _HAS_INDEX = _KEY_FRAME = 0x10
 _QUALITY = 90
 
@@ -24,9 +26,7 @@ class AviWriter:
 
     def add(self, pixels: NDArray[np.uint8]) -> None:
         """One frame, (height, width, 3)."""
-        picture = io.BytesIO()
-        Image.fromarray(pixels).save(picture, "JPEG", quality=_QUALITY)
-        self._add_chunk(picture.getvalue())
+        self._add_chunk(picture_bytes(Image.fromarray(pixels), "JPEG", quality=_QUALITY))
 
     def hold(self, frames: int) -> None:
         """Show the last frame for longer: that is what players make of an empty chunk."""

@@ -1,4 +1,4 @@
-"""Pictures as levels of grey."""
+"""Pictures: read as levels of grey, and written as they are."""
 
 import io
 import re
@@ -26,6 +26,13 @@ class Picture(NamedTuple):
     white: int
     see_through: NDArray[np.bool_] | None = None
     """The pixels that are not fully opaque."""
+
+
+def picture_bytes(picture: Image.Image, kind: str = "PNG", **options: int) -> bytes:
+    """The content of its file. The options are Pillow's."""
+    stream = io.BytesIO()
+    picture.save(stream, kind, **options)
+    return stream.getvalue()
 
 
 def read_picture(source: Source) -> Picture:

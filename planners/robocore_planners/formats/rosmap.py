@@ -1,6 +1,5 @@
 """ROS map_server maps: a YAML file and the picture that it names."""
 
-import io
 import json
 import math
 from difflib import get_close_matches
@@ -12,7 +11,7 @@ from PIL import Image
 
 from robocore.errors import InputError, nearest_name
 from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Floats, Grid, Pose
-from robocore_planners.formats.picture import read_picture
+from robocore_planners.formats.picture import picture_bytes, read_picture
 from robocore_planners.formats.source import Document, Source
 
 _REQUIRED = ("image", "resolution", "origin")
@@ -158,9 +157,7 @@ def ros_map_picture(grid: Grid, kind: str) -> bytes:
     """A pgm, png or bmp in the greys of ROS's map savers. Cells passable at a price become free."""
     greys = np.full(grid.cells.shape, 254, np.uint8)
     greys[grid.cells == OCCUPIED], greys[grid.cells == UNKNOWN] = 0, _SAVED_UNKNOWN
-    stream = io.BytesIO()
-    Image.fromarray(greys[::-1]).save(stream, "ppm" if kind == "pgm" else kind)
-    return stream.getvalue()
+    return picture_bytes(Image.fromarray(greys[::-1]), "ppm" if kind == "pgm" else kind)
 
 
 def ros_map_yaml(grid: Grid, image: str) -> bytes:
