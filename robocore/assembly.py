@@ -59,9 +59,7 @@ class Assembly:
                 self.plugins.add_file(path)
         enabled = self._entries("behaviours")
         for extra in extras:
-            if not self.plugins.add(extra):
-                name = getattr(extra, "__name__", extra)
-                raise TypeError(f"{name} is not a driver class, and lacks @behaviour(...) or @mission()")
+            self.plugins.add_extra(extra)
             if isinstance(extra, Behaviour):
                 enabled.setdefault(extra.name, {})
         for name in document.data.get("behaviours") or {}:  # Those switched off, too.

@@ -87,6 +87,11 @@ class Plugins:
             return False
         return True
 
+    def add_extra(self, value: object) -> None:
+        if not self.add(value):
+            name = getattr(value, "__name__", value)
+            raise TypeError(f"{name} is not a driver class, and lacks @behaviour(...) or @mission()")
+
     def add_file(self, path: Path) -> None:
         for value in vars(_import_file(path)).values():
             if getattr(value, "__module__", None) != Driver.__module__:
