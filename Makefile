@@ -20,8 +20,10 @@ $(INSTALLED) $(BIN)/robocore &: pyproject.toml constraints.txt
 demo: install
 	$(BIN)/robocore run --config configs/navigate.yaml --out out/demo --speed $$([ -t 2 ] && echo 5 || echo max)
 
+# Four workers for two cores, since tests with real sockets mostly wait. In the folders' order those come first,
+# beside each other, and the short files that keep both cores busy come last.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ import zmq.auth
 import zmq.utils.monitor
 from zmq.utils import z85
 
-from tests.cli import robocore, robocore_process
+from tests.cli import robocore
 from tests.kernel.remote.plain_client import PlainClient
 from tests.kernel.remote.robot import wait_until
 from tests.kernel.remote.spied import spied_robot, troubles
@@ -116,7 +116,7 @@ def test_any_address_but_loopback_needs_keys(address):
 def test_an_address_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         address = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
-        run = robocore_process("run", "--config", PIONEER, "--listen", address, "--json")
+        run = robocore("run", "--config", PIONEER, "--listen", address, "--json")
     assert run.status == 1
     assert f"cannot listen on {address}: Address already in use" in run.json["reason"]
     assert "Traceback" not in run.stderr
