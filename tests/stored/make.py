@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import importlib
 import json
-import pkgutil
 import sqlite3
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +13,6 @@ from unittest import mock
 import numpy as np
 import zmq
 
-import robocore.messages
 from robocore.batch.job import Flags, Job
 from robocore.batch.journal import Journal as BatchJournal
 from robocore.batch.messages import Result
@@ -42,8 +40,11 @@ from robocore_planners.grids.sweep import Sweep
 from robocore_planners.slam.mapper import Sighting, Slam
 from robocore_sim.building.keeping import save_yard
 from robocore_sim.building.solids import Brick
+from tests.api import marks
+from tests.api.promises import SNAPSHOT, promises, snapshot
 from tests.cli import robocore as command
 
+_RECORDED = ("robocore.messages", "robocore.geometry")
 HERE = Path(__file__).parent
 FLOOR = Grid(np.array([[0, 0, 100], [-1, 0, 100]], np.int8), 0.25, Pose(-1.0, 2.0, 0.5))
 DOORS = plain_map("doors", dict[str, Pose])
@@ -100,15 +101,11 @@ def fields_of(kind):
 
 def _message_types():
     """A recording names each by its module, so none may be moved, or gain a field that has no default."""
-    names = [each.name for each in pkgutil.iter_modules(robocore.messages.__path__, "robocore.messages.")]
-    modules = map(importlib.import_module, ["robocore.messages", *names])
-    kinds = {kind for module in modules for kind in vars(module).values() if isinstance(kind, type)}
+    modules = [importlib.import_module(name) for name in marks.MODULES if name.startswith(_RECORDED)]
+    exported = (getattr(module, name) for module in modules for name in module.__all__)
+    kinds = {kind for kind in exported if isinstance(kind, type)}
     records = (kind for kind in kinds if hasattr(kind, "_fields") or dataclasses.is_dataclass(kind))
-    return {
-        f"{kind.__module__}:{kind.__qualname__}": " ".join(fields_of(kind))
-        for kind in records
-        if kind.__module__.startswith(("robocore.messages", "robocore.geometry"))
-    }
+    return {f"{kind.__module__}:{kind.__qualname__}": " ".join(fields_of(kind)) for kind in records}
 
 
 def _site():
@@ -158,6 +155,7 @@ def _recording():
 
 def make(folder):
     folder.mkdir()
+    (folder / SNAPSHOT).write_text(snapshot(promises()))
     with contextlib.chdir(folder):
         save_grid(Path("map.yaml"), FLOOR)
         slam = Slam()
