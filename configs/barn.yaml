@@ -42,5 +42,5 @@ navigation:
 sim:
   world: {file: worlds/field.csv}
 
-# The challenge wants it within 1 m of here in under 100 s, untouched. benchmarks/barn.py keeps the score.
+# The challenge wants it within 1 m of here in under 100 s, untouched. benchmarks.barn keeps the score.
 plan: NAVIGATE(-2.25, 13)
