@@ -2,22 +2,18 @@
 
 import asyncio
 import gc
-import json
 import math
-import os
 import sys
 import time
 from collections.abc import Callable, Coroutine
 from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from robocore.assembly import Assembly
 from robocore.controller import Controller
-from robocore.errors import InputError, Place
-from robocore.files.atomic import replacing, save_atomically
 from robocore.loop import ControlLoop
 from robocore.missions import Ending
+from robocore.out_folder import prepare_folder, write_files
 from robocore.plain_data import to_plain
 from robocore.report import Reporter
 from robocore.signals import ending_on_signals
@@ -35,7 +31,7 @@ _SWITCH_INTERVAL = 0.0002
 def run(assembly: Assembly, watcher: Watcher | None = None) -> dict[str, Any]:
     """Run until the plan ends, a fault occurs or a signal arrives. Gives the summary."""
     if assembly.out:
-        _prepare_folder(assembly.out)
+        prepare_folder(assembly.out)
     if any(service.keeps_running for service in assembly.services.values()):
         assembly.plugins.missions.preload()  # Now, since open devices would take that pause for silence.
     return on_control_loop(_run(assembly, watcher))
@@ -85,7 +81,7 @@ async def _run(assembly: Assembly, watcher: Watcher | None) -> dict[str, Any]:
         if recorder:
             summary["recording"] = to_plain(recorder.summary())
         if assembly.out:  # Before the watcher closes, since that waits for the terminal.
-            _write_files(assembly.out, summary, reporter, assembly.config.name)
+            write_files(assembly.out, summary, reporter, assembly.config.name)
     return summary
 
 
@@ -116,22 +112,3 @@ def _out_of_time(assembly: Assembly) -> Ending:
     return Ending(
         "aborted" if busy else "succeeded", f"the run's {assembly.config.duration or 0:g} s are over"
     )
-
-
-def _prepare_folder(out: Path) -> None:
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot be used as a folder: {cause}", Place(str(out))) from None
-    if not os.access(out, os.W_OK):
-        raise InputError("this folder cannot be written to", Place(str(out)))
-
-
-def _write_files(out: Path, summary: dict[str, Any], reporter: Reporter, name: str) -> None:
-    from robocore.view.picture import run_picture  # Pillow is slow to import, and only needed now.
-
-    save_atomically(out / "summary.json", json.dumps(summary, indent=2) + "\n")
-    caption = f"{summary['reason']}. {summary['distance_m']:.1f} m in {summary['time_s']:.1f} s."
-    with replacing(out / "run.png") as stream:
-        run_picture(reporter.scene(), f"{name}: {summary['outcome']}", caption).save(stream, "PNG")

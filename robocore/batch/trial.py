@@ -9,7 +9,7 @@ from robocore.assembly import Assembly
 from robocore.batch.inputs import Watch, move_into_copy
 from robocore.batch.job import Flags
 from robocore.batch.messages import Inputs, Order, Result
-from robocore.cli.run import flag_overrides
+from robocore.cli.run_flags import flag_overrides
 from robocore.config.layers import Override
 from robocore.config.settings import resolve_path
 from robocore.config.validation import complaint

@@ -34,17 +34,13 @@ class _Console(Console):
 stdout = _Console(markup=False, highlight=False, emoji=False)
 stderr = _Console(stderr=True, markup=False, highlight=False, emoji=False)
 
+
+def config_flag(about: str) -> Any:
+    return typer.Option("--config", "-c", metavar="FILE", autocompletion=completion.configs, help=about)
+
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
-ConfigOption = Annotated[
-    Path,
-    typer.Option(
-        "--config",
-        "-c",
-        metavar="FILE",
-        autocompletion=completion.configs,
-        help="The robot's config, or an example as builtin:navigate.yaml.",
-    ),
-]
+ConfigOption = Annotated[Path, config_flag("The robot's config, or an example as builtin:navigate.yaml.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a config key, as robot.limits.speed=0.3."),

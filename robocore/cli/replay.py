@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from robocore.cli.common import JsonFlag, SetOption, print_json, stdout
-from robocore.cli.run import LogLevel
+from robocore.cli.run_flags import LogLevel
 from robocore.errors import InputError, Place
 from robocore.view.text import duration, plain
 

@@ -4,7 +4,6 @@ import contextlib
 import gc
 import sys
 from collections.abc import Iterator
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,25 +16,17 @@ from robocore.cli.common import (
     JsonFlag,
     PlanOption,
     SetOption,
-    parse_numbers,
     print_json,
     stderr,
     stdout,
 )
+from robocore.cli.run_flags import LogLevel, flag_overrides
 from robocore.errors import InputError
 
 if TYPE_CHECKING:
-    from robocore.config.layers import Override
     from robocore.runner import Watcher
 
 _SIM = "In the simulator"
-
-
-class LogLevel(StrEnum):
-    debug = "debug"
-    info = "info"
-    warning = "warning"
-    error = "error"
 
 
 def run(
@@ -147,30 +138,6 @@ def _without_collecting() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
-
-
-def flag_overrides(
-    world: Path | None,
-    start: str | None,
-    seed: int | None,
-    speed: str | None,
-    settings: list[str],
-    faults: list[str],
-) -> "list[Override]":
-    from robocore.config.layers import Override, parse_override
-
-    pose = None if start is None else parse_numbers(start, "--start", "X,Y[,THETA]")
-    flags = [
-        Override("sim.world", world and {"file": str(world)}, "--world"),
-        Override("start", pose, "--start"),
-        Override("seed", seed, "--seed"),
-        Override("speed", speed, "--speed"),
-    ]
-    return [
-        *(flag for flag in flags if flag.value is not None),
-        *map(parse_override, settings),
-        *(Override("sim.faults", text, "--fault", append=True) for text in faults),
-    ]
 
 
 def _live_view() -> "Watcher | None":

@@ -9,23 +9,13 @@ from typing import Annotated
 
 import typer
 
-from robocore.cli import completion
-from robocore.cli.common import stderr, stdout
+from robocore.cli.common import config_flag, stderr, stdout
 from robocore.errors import InputError
 from robocore.view.text import printable
 
 
 def schema(
-    config: Annotated[
-        Path | None,
-        typer.Option(
-            "--config",
-            "-c",
-            metavar="FILE",
-            autocompletion=completion.configs,
-            help="Also cover what this config's plugins define.",
-        ),
-    ] = None,
+    config: Annotated[Path | None, config_flag("Also cover what this config's plugins define.")] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference for people.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the JSON Schema: the default.")] = False,
 ) -> None:

@@ -7,6 +7,7 @@ This thread runs machine code alone.
 import math
 import os
 import threading
+from typing import Any
 
 import numpy as np
 from numba import njit, types
@@ -14,8 +15,8 @@ from numpy.typing import NDArray
 
 _LOOK_US, _REPEATS = 20_000, 3
 _AT_REST, _CLOSED = 0, -1
-_write = types.ExternalFunction("write", types.intp(types.intc, types.uintp, types.uintp))  # type: ignore[no-untyped-call]
-_usleep = types.ExternalFunction("usleep", types.intc(types.uintc))  # type: ignore[no-untyped-call]
+_write: Any = types.ExternalFunction("write", types.intp(types.intc, types.uintp, types.uintp))
+_usleep: Any = types.ExternalFunction("usleep", types.intc(types.uintc))
 
 
 class Deadman:

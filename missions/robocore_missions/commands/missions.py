@@ -4,25 +4,14 @@ import inspect
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from rich.table import Table
 
-from robocore.cli import completion
-from robocore.cli.common import JsonFlag, print_json, stdout
+from robocore.cli.common import JsonFlag, config_flag, print_json, stdout
 from robocore.view.text import plain
 
 
 def missions(
-    config: Annotated[
-        Path | None,
-        typer.Option(
-            "--config",
-            "-c",
-            metavar="FILE",
-            autocompletion=completion.configs,
-            help="Include this config's own missions.",
-        ),
-    ] = None,
+    config: Annotated[Path | None, config_flag("Include this config's own missions.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List what a plan can say.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from robocore.cli import completion
-from robocore.cli.common import JsonFlag, SetOption, print_json, stderr, stdout
+from robocore.cli.common import JsonFlag, SetOption, config_flag, print_json, stderr, stdout
 from robocore.errors import InputError, Place, nearest_name
 from robocore.view.text import plain
 
@@ -50,16 +50,7 @@ def emulate(
             help=f"Of {', '.join(EMULATORS)}. Add :tcp for a network port. Or {_CONTEST}, alone.",
         ),
     ],
-    config: Annotated[
-        Path | None,
-        typer.Option(
-            "--config",
-            "-c",
-            metavar="FILE",
-            autocompletion=completion.configs,
-            help="The simulated robot and world behind them.",
-        ),
-    ] = None,
+    config: Annotated[Path | None, config_flag("The simulated robot and world behind them.")] = None,
     world: Annotated[
         Path | None,
         typer.Option(
