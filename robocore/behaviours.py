@@ -25,6 +25,8 @@ Need = Key[Any] | type[Service] | str
 
 @dataclass(frozen=True)
 class Behaviour:
+    """What `@behaviour` makes of a function."""
+
     function: RobotFunction
     name: str
     layer: str

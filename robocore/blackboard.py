@@ -25,6 +25,8 @@ class _Slot:
 
 
 class Blackboard:
+    """`robot.board`: the latest value of each key."""
+
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock
         self._slots: dict[str, _Slot] = {}

@@ -28,6 +28,8 @@ class Key(Generic[T]):
 
 
 class Sample(NamedTuple, Generic[T]):
+    """A value, with its time."""
+
     value: T
     stamp: float
     """When it was measured, on the robot's clock."""

@@ -21,6 +21,8 @@ Outcome = Literal["succeeded", "failed", "aborted"]
 
 
 class Ending(NamedTuple):
+    """How a mission, a plan or a run ended, and why."""
+
     outcome: Outcome
     reason: str
 
@@ -31,6 +33,8 @@ class Setback(Ending):
 
 @dataclass(frozen=True)
 class Mission:
+    """What `@mission` makes of a function."""
+
     function: RobotFunction
     name: str
     needs: tuple[Need, ...] = ()
@@ -43,6 +47,8 @@ class Mission:
 
 @dataclass(frozen=True)
 class ComplexMission:
+    """What `@complex_mission` makes of a function."""
+
     function: Callable[..., str]
     name: str
 

@@ -11,6 +11,8 @@ _MAX_EXTRAPOLATION = 0.25
 
 
 class OdometryTrail:
+    """`robot.odometry`: the last moments of it."""
+
     def __init__(self) -> None:
         self._samples: deque[Sample[Odometry]] = deque(maxlen=_KEPT)
         self.distance = 0.0

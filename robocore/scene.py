@@ -22,6 +22,8 @@ class RegionDrawing(NamedTuple):
 
 @dataclass
 class Scene:
+    """What `Service.draw` adds to, in the `map` frame."""
+
     footprint: Footprint
     grid: Grid | None = None
     """The robot's map; or, where it has none, the simulator's world."""

@@ -7,6 +7,8 @@ from robocore.errors import InputError, nearest_name
 
 @dataclass
 class Tunable:
+    """What `robot.tunable` gives."""
+
     value: float
     """Read it at each use."""
     low: float

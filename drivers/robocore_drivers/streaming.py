@@ -58,6 +58,8 @@ class Line(Generic[M]):
 
 
 class StreamDriver(Supervised[Line[M]]):
+    """A device on a serial port or TCP. Write `decoder`, `greet`, `serve` and `part`."""
+
     settings: PortSettings
 
     def decoder(self) -> Decoder[M]:

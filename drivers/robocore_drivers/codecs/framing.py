@@ -6,6 +6,8 @@ M = TypeVar("M")
 
 
 class Frame(NamedTuple, Generic[M]):
+    """A whole message, and the number of bytes that it takes."""
+
     size: int
     message: M
 

@@ -80,6 +80,8 @@ def _with_shapes(grid: Grid, shapes: Shapes) -> Grid:
 
 
 class World:
+    """All that is solid around the robot."""
+
     def __init__(self, settings: WorldSettings, start: Point) -> None:
         self._settings, self._start = settings, start
         content = read_world(settings)
