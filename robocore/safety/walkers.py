@@ -42,7 +42,8 @@ class MotionDetector:
 
 def _seen_through(scan: Scan, pose: Pose, other: Scan, other_pose: Pose, reach: float) -> Floats:
     eye = pose.relative(other_pose.compose(other.mount))
-    points = _in_free_space(scan.points, *eye, other.ranges, other.angle_min, other.angle_step, reach)
+    clear = np.minimum(other.ranges, other.range_max)  # A wall that comes into range has not moved.
+    points = _in_free_space(scan.points, *eye, clear, other.angle_min, other.angle_step, reach)
     return pose.transform(points) if len(points) >= _LEAST_POINTS else _NOBODY
 
 
