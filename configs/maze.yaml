@@ -9,6 +9,9 @@ robot:
   # own (3 m/s, 6 rad/s), and let a step from full forward to full reverse through in one tick.
   limits: {speed: 4, turn_rate: 8, acceleration: 200, turn_acceleration: 400}
 
+# It has no guard, and a wall is three cycles away, so a command lasts for one.
+safety: {command_timeout: 0.05}
+
 devices:
   base: {driver: sim.ciberrato, angles: [0, 60, -60, 180]}  # The noise is that of the challenge C4.
   signals: {driver: sim.signals}

@@ -24,8 +24,8 @@ from robocore_sim.drivers.battery import SimBattery
 from robocore_sim.faults import Fault
 from robocore_sim.simulation import Simulation
 
-_LONGEST = 900.0
-"""Seconds. The longest job, the rail's other way round, needs half of this."""
+_LONGEST = 1800.0
+"""Seconds. The rail robot needs 1,300 to creep the other way round, behind a blind camera."""
 
 
 class Trial(NamedTuple):

@@ -150,6 +150,8 @@ class Gate:
             bumper = self._board.get(key)
             if bumper and ((bumper.front and twist.vx >= 0) or (bumper.rear and twist.vx <= 0)):
                 return STILL, Stop("bumper", f"the {'front' if bumper.front else 'rear'} bumper is pressed")
+            if bumper and bumper.pressed:  # A turn would swing a corner into what it touches.
+                twist = twist._replace(omega=0.0)
         twist, obstacle = self._guard.check(twist, now)
         if obstacle:
             return twist, Stop("obstacle", obstacle)

@@ -41,5 +41,10 @@ class DriveState(NamedTuple):
         """True while nothing may move, whoever asks."""
         return self.stop is not None and self.stop.kind in ("disarmed", "estop", "blocked", "sensor")
 
+    @property
+    def blind(self) -> bool:
+        """True while a required device is failing, and so what the others seem to show is in doubt."""
+        return self.stop is not None and self.stop.kind == "sensor"
+
 
 DRIVE = Key("drive", DriveState)

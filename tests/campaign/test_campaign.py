@@ -29,6 +29,9 @@ FOUND = {
     1011: "it crept backwards into a person at the edge of its laser's view",
     1109: "a second person made it forget the one against its back",
     1336: "a walker dragged a depth camera's pose along",
+    2291: "a behaviour that hung drove the maze robot into a wall",
+    2413: "braking without odometry lost it its pose",
+    2598: "a survey did not say that stalled wheels kept it from turning",
 }
 
 

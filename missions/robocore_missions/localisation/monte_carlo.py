@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from pydantic import PositiveFloat
 
-from robocore import MAP, ODOMETRY, POSE, SCAN, Pose, Robot, behaviour
+from robocore import DRIVE, MAP, ODOMETRY, POSE, SCAN, Pose, Robot, behaviour
 from robocore.messages.mapping import LOCALISATION, Localisation
 from robocore_missions.localisation.lost import WhenLost, hold_while_lost
 from robocore_planners.grids.sweep import Sweep
@@ -108,6 +108,8 @@ class _Localiser:
     async def _next_sweep(self) -> Sweep:
         board = self._robot.board
         await board.next(SCAN)
+        while board[DRIVE].blind:  # Without odometry, the robot's braking would look like being carried.
+            await board.next(SCAN)
         sample = board.sample(SCAN)
         assert sample
         scan, stamp = sample

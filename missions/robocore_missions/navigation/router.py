@@ -105,7 +105,8 @@ class Router:
             if deadline is None:
                 self._robot.log.warning("no way through", why=way.reason)
                 deadline = self._robot.now + self._settings.patience
-            if self._robot.now < deadline or self._in_trouble:
+            # Mission control ends the wait for a failing device, and gives that as the reason.
+            if self._robot.now < deadline or self._robot.board[DRIVE].blind:
                 await asyncio.sleep(_RETRY_EVERY)
             elif self._may_forget:
                 # What blocked a way that is out of sight may have gone. Going to look is worth one try.
@@ -115,12 +116,6 @@ class Router:
             else:
                 raise MissionFailed(way.reason)
         self._adopt(way)
-
-    @property
-    def _in_trouble(self) -> bool:
-        """What failing sensors have shown proves nothing. Mission control ends the wait for them."""
-        stop = self._robot.board[DRIVE].stop
-        return stop is not None and stop.kind == "sensor"
 
     def course(self) -> Course:
         room = min(self._room[self.route.index : self.route.index_ahead(_STRETCH) + 1].tolist())

@@ -99,6 +99,8 @@ class Trip:
             drive = robot.board[DRIVE]
             if drive.stop and (twist is None or drive.stop.kind in ("obstacle", "bumper", "stalled")):
                 hindrance = drive.stop.reason if twist else base.reason
+            elif twist and not drive.stop and waited > allowed / 2 and drive.twist.speed < twist.speed / 2:
+                hindrance = hindrance or "an obstacle, or someone near, holds it to a creep"
             waited += 0.0 if drive.halted else config.period
             if pose.distance(anchor) > _PROGRESS or waited > allowed:
                 if waited > allowed:

@@ -6,6 +6,7 @@ from typing import TypeVar
 from robocore import MissionFailed, Robot
 from robocore.controls import BaseControl
 from robocore.geometry import Point
+from robocore.safety.stall import STALLED
 from robocore_missions.survey.journey import CutOff, Journey
 from robocore_missions.survey.places import blind_spot_view, standing_place, step_inside
 from robocore_missions.survey.surveyor import Surveyor
@@ -60,7 +61,8 @@ class Visit:
         base.reason = f"looking around in {self._region}"
         if not (await base.turn(angle) or await base.turn(-angle)):
             x, y, _ = self._robot.pose
-            raise MissionFailed(f"could not turn to look around at ({x:.2f}, {y:.2f})")
+            why = "something is in the way" if self._robot.stalled_since is None else STALLED
+            raise MissionFailed(f"could not turn to look around at ({x:.2f}, {y:.2f}): {why}")
 
     async def _go(self, point: Point) -> None:
         await self._journey.to(Spot(self._region.id, point))

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from robocore.exports import on_first_use
+from robocore_planners.exports import on_first_use
 
 if TYPE_CHECKING:
     from robocore_planners.construction.assembly import plan_assembly, plan_with_bound

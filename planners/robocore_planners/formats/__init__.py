@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from robocore.exports import on_first_use
+from robocore_planners.exports import on_first_use
 
 if TYPE_CHECKING:
     from robocore_planners.formats.arena import ArenaBox, read_arena

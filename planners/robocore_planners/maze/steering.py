@@ -14,6 +14,8 @@ from robocore_planners.maze.tracker import Wheels
 TOP_SPEED, STOP = 0.15, (0.0, 0.0)
 _LOOK_AHEAD = 1.15
 _CLEAR = 0.1
+_CYCLES_IN_FORCE = 3
+"""A command may be repeated: the next can be lost, or a behaviour that takes over can hang."""
 _GAIN = 0.5
 """The share of an error that one command takes away. Much more would swing when commands come late."""
 
@@ -44,7 +46,8 @@ def short_of_walls(
     way = math.copysign(1.0, speed)
     for bearing, gap in gaps:
         if (towards := way * math.cos(bearing)) > 0:
-            speed = way * min(abs(speed), max(0.0, (gap - _CLEAR - margin) / towards - way * coasting))
+            room = (gap - _CLEAR - margin) / towards - way * coasting
+            speed = way * min(abs(speed), max(0.0, room / _CYCLES_IN_FORCE))
     return speed - turn, speed + turn
 
 

@@ -63,8 +63,7 @@ def test_a_false_border_is_overturned_and_does_not_drag_the_pose(beliefs):
 
 def test_stuck_at_a_wall_that_it_thinks_it_drove_through_it_looks_again():
     meddle = misled(20, {(7, 0): DRIVEN}, Errors())
-    (only,) = faults(*drive(maze_of(4, 1, [(1, 1)]), 0, limit=1500, meddle=meddle))
-    assert only.startswith("the map may be wrong")  # It is right, but the robot cannot know that.
+    assert faults(*drive(maze_of(4, 1, [(1, 1)]), 0, limit=1500, meddle=meddle)) == []
 
 
 def test_it_maps_a_single_cell():
