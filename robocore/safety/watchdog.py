@@ -22,6 +22,8 @@ _LOOK_EVERY, _STOP_EVERY = 0.025, 0.25
 _STOP_WITHIN = 0.05
 """Seconds that the drivers get to send their stops, before the loop may run beside them."""
 _NOBODY = "a task or callback"
+_PATIENT = (_NOBODY, "kernel")
+"""In virtual time, a test's own code and the tick may take as long as they need."""
 
 
 class Watchdog:
@@ -36,7 +38,7 @@ class Watchdog:
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._watch, name="robocore-watchdog", daemon=True)
         self._stopping: dict[str, threading.Thread] = {}
-        self._warned = {_NOBODY, "kernel"}  # A test's own code, and the simulator, may take their time.
+        self._warned = set(_PATIENT)
 
     def start(self) -> None:
         self.feed()
@@ -75,7 +77,7 @@ class Watchdog:
             looks += 1
             if looks % round(_STOP_EVERY / _LOOK_EVERY) == 0:  # In case one was lost on the way.
                 self._stop_motors()
-            if self._limit and self.give_up and looks * _LOOK_EVERY >= self._limit and not self._debugged():
+            if self._limit and self.give_up and looks * _LOOK_EVERY >= self._limit and not self._excused():
                 who, where = self._culprit()
                 self.give_up(Ending("failed", f"{who} blocked the loop for {self._limit:g} s (at {where})"))
                 self.give_up = None
@@ -91,8 +93,10 @@ class Watchdog:
         frames = traceback.walk_stack(sys._current_frames()[self._loop_thread])
         return traceback.StackSummary.extract(list(frames)[::-1], lookup_lines=False)
 
-    def _debugged(self) -> bool:
-        return not self._loop.real and any(frame.filename.endswith("/bdb.py") for frame in self._stack())
+    def _excused(self) -> bool:
+        """A simulation may wait for a long job, a slow disk, or someone in a debugger."""
+        debugged = any(frame.filename.endswith("/bdb.py") for frame in self._stack())
+        return not self._loop.real and (debugged or self._culprit()[0] in _PATIENT)
 
     def _report(self, who: str, where: str) -> None:
         log = structlog.get_logger().bind(by=who, at=where, t=round(self._loop.time(), 3))

@@ -84,3 +84,16 @@ async def test_in_virtual_time_a_blocking_mission_is_named_and_nothing_else_chan
             assert (await sim.do("DAWDLE(); WAIT(1)")).outcome == "succeeded"
             assert all(value for time, value in sim.wheels.calls if time > 0.5)
     assert "mission DAWDLE" in [event["by"] for event in blocked(events)]
+
+
+async def test_a_simulation_that_waits_for_a_long_job_is_not_broken_off():
+    endings = []
+
+    @mission()
+    async def ponder(robot):
+        await robot.compute(time.sleep, 0.6)
+
+    async with rig(ponder, set={"safety.block_limit": 0.05}) as sim:
+        sim.controller.watchdog.give_up = endings.append
+        assert (await sim.do("PONDER()")).outcome == "succeeded"
+    assert endings == []
