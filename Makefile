@@ -40,6 +40,7 @@ bench: install
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks.startup --cold
 	$(BIN)/python -m benchmarks.loop
+	$(BIN)/python -m benchmarks.blocked
 	$(BIN)/python -m benchmarks.latency
 	$(BIN)/python -m benchmarks.flood
 	$(BIN)/python -m benchmarks.movingai --all
