@@ -37,7 +37,9 @@ def run_batch(
         from robocore.files import save_atomically
         from robocore.signals import handling
 
-        stack.enter_context(handling((signal.SIGTERM, signal.SIGHUP), signal.default_int_handler))
+        stack.enter_context(
+            handling((signal.SIGINT, signal.SIGTERM, signal.SIGHUP), signal.default_int_handler)
+        )
         try:
             with suppress(KeyboardInterrupt), progress_bar(console) as progress:
                 pool: LocalPool | Cluster = local

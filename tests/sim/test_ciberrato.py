@@ -234,7 +234,7 @@ async def test_another_robot_meets_a_mazes_walls(simulate, write):
         ("start=[5,9,0]", "leave out `start`"),
         ("sim.world.file=null", "needs a maze"),
         ("sim.world.shapes=[{circle: [1, 1, 0.1]}]", "leave out shapes"),
-        ("rate_hz=10", "rate_hz must be 20"),
+        ("rate_hz=40", "rate_hz must be 20"),
         ("robot.radius=0.3", "radius must be 0.5"),
         ("devices.base=false", "needs a device with the driver sim.ciberrato"),
     ],

@@ -40,7 +40,7 @@ async def stride(robot: Robot) -> dict[str, object]:
             await asyncio.wait_for(base.move(METRES), 3 * METRES / robot.config.robot.limits.speed)
     return {"seen": "; ".join(CALLS)}
 """
-BODY = "robot: {radius: 0.2}\ndevices: {base: {driver: sim.differential}}\n"
+BODY = "robot: {radius: 0.2}\ndevices: {base: {driver: sim.differential}}\nsafety: {block_limit: null}\n"
 CONFIG = """
 include: ../parts/body.yaml
 plugins: [own.py]
