@@ -28,6 +28,9 @@ devices:
       h: [-0.6, -2]
       i: [0.8, -2]
 
+safety:
+  required: {tags: 0.4}  # Without fresh landmarks the map drifts, and nothing shows it.
+
 behaviours:
   localise: false
   slam:

@@ -42,6 +42,13 @@ class Facts(NamedTuple):
     def had(self, *devices: str) -> bool:
         return any(fault.device in devices and fault.start <= self.now for fault in self.faults)
 
+    def reads_nan(self, device: str) -> bool:
+        """A sensor that freezes on NaN goes on giving it."""
+        begins = [
+            fault.start for fault in self.faults if self.has(device, "frozen") and fault.kind == "frozen"
+        ]
+        return any(self._replace(now=moment).has(device, "nan") for moment in [self.now, *begins])
+
     def visited(self, x: str, y: str) -> bool:
         return any(math.dist(place, (float(x), float(y))) < 0.7 for place in self.trodden)
 
@@ -58,7 +65,7 @@ _RULES: dict[str, Callable[..., bool]] = {
     r"aborted by energy": lambda facts: facts.has("battery", "drain"),
     r"(\w+) has been silent": lambda facts, device: facts.has(device, "silent", "unplugged", "late"),
     r"(\w+) gives its readings .* late": lambda facts, device: facts.has(device, "late"),
-    r"(\w+) has given no valid reading": lambda facts, device: facts.has(device, "nan"),
+    r"(\w+) has given no valid reading": Facts.reads_nan,
     r"(\w+) has repeated one": lambda facts, device: facts.has(device, "frozen"),
     r"the base does not move when driven|the drive does not move": lambda facts: facts.wheels_dead,
     r"the wheels do not get on": lambda facts: facts.wheels_dead or facts.has("base", "unplugged", "silent"),
@@ -67,11 +74,13 @@ _RULES: dict[str, Callable[..., bool]] = {
         device, *_BLINDING
     ),
     r"could not make sure of touching": lambda facts: facts.had("base", "proximity", "gps", "tracker"),
-    r"the contest's reports are frozen or late": lambda facts: facts.has("base", "frozen", "late"),
+    r"the contest's reports are missing": lambda facts: facts.has("base", "silent", "frozen", "late"),
     r"the map may be wrong": lambda facts: facts.had("base"),
     r"it is lost, or its wheels do not obey": lambda facts: facts.astray > 0.5 or facts.wheels_dead,
     r"aborted by obstacle": lambda facts: facts.people_near,
-    r"stuck at .*(obstacle|close by|close against|bumper|no direction near)": lambda facts: facts.people_near,
+    r"stuck at .*(obstacle|close by|close against|bumper|no direction|too near)": lambda facts: (
+        facts.people_near
+    ),
     r"could not turn .*: the base does not move": lambda facts: facts.had("base"),
     r"could not turn|is cut off": lambda facts: facts.people_near,
     r"the goal \((\S+), (\S+)\) is occupied": Facts.visited,

@@ -15,6 +15,9 @@ devices:
   tracker: {driver: sim.pose}
   map: {driver: sim.map}
 
+safety:
+  required: {tracker: 2}  # Without its pose sensor it would drive on by odometry, and end somewhere else.
+
 behaviours:
   localise:
 

@@ -14,6 +14,8 @@ _FAR, _FAR_ROUND = 0.05, 0.05
 """Metres and radians that no laser or encoder overlooks."""
 _COARSELY_FAR, _COARSELY_FAR_ROUND = 0.1, 0.5
 """The same for a sonar, whose cones are wide."""
+_MANY_ECHOES = 6
+"""No turn leaves so many of a sonar's ranges all the same."""
 
 
 class RepeatWatch:
@@ -22,7 +24,9 @@ class RepeatWatch:
     def __init__(self, trail: OdometryTrail) -> None:
         self._trail = trail
         self._content: object = None
-        self._first, self._first_at = 0.0, Pose(0.0, 0.0, 0.0)
+        self._first_at = Pose(0.0, 0.0, 0.0)
+        self.since = 0.0
+        """When the present reading first came."""
 
     def complaint(self, sample: Sample[Any]) -> str:
         """What is wrong with this reading, if it is frozen."""
@@ -31,12 +35,12 @@ class RepeatWatch:
             return ""
         content = value.ranges.tobytes() if isinstance(value, Ranges) else value
         if content != self._content:
-            self._content, self._first = content, stamp
+            self._content, self.since = content, stamp
             if not isinstance(value, Odometry):
                 self._first_at = self._trail.at(stamp)
             return ""
         if isinstance(value, Odometry):
-            seconds = stamp - self._first
+            seconds = stamp - self.since
             frozen = value.twist.speed * seconds > _FAR or abs(value.twist.omega) * seconds > _FAR_ROUND
             return "has repeated one reading, which says that the wheels turn," if frozen else ""
         if not _must_differ(value, self._first_at.relative(self._trail.at(stamp))):
@@ -51,7 +55,7 @@ def _must_differ(value: Ranges | Pose, moved: Pose) -> bool:
     echoes = np.isfinite(value.ranges)
     if not echoes.any():  # In open space every sweep is the same.
         return False
-    if isinstance(value, Scan):
+    if isinstance(value, Scan) or (abs(moved.theta) > 3 * _FAR_ROUND and echoes.sum() >= _MANY_ECHOES):
         return distance > _FAR or abs(moved.theta) > _FAR_ROUND
     # Along a wall, a sonar to the side rightly goes on reading the same.
     nearer = np.abs(value.beams()[1][echoes] @ (moved.x, moved.y)).max()

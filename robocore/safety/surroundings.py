@@ -17,7 +17,9 @@ from robocore.safety.walkers import MotionDetector
 
 _NOTHING, _NEVER = np.empty((0, 2)), np.empty(0)
 _ALL_ROUND = math.pi - 1e-9
-_MAX_REMEMBERED = 1500
+_MAX_REMEMBERED, _REMEMBERED_WITHIN = 1500, 1.0
+_SONAR_REMEMBERED, _SONAR_CLOSE = 0.35, 0.05
+"""Seconds, and metres from the circle that the robot turns in."""
 _WALKER_REMEMBERED, _EDGE = 3.0, 0.15
 """Seconds, and radians."""
 
@@ -42,7 +44,7 @@ class _View:
         self.moving, self.moved_at = _NOTHING, 0.0
         self.points = _NOTHING
         self.stamps = _NEVER
-        """When each point was seen. Only a laser with a blind side keeps them."""
+        """When each point was seen. An all-round laser needs none."""
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
         reading = sample.value
@@ -61,8 +63,13 @@ class _View:
                 seen_at = np.where(reading.ranges[reading.ranges < np.inf] == -np.inf, -np.inf, sample.stamp)
                 points = np.concatenate([points, self.points[kept]])
                 stamps = np.concatenate([seen_at, self.stamps[kept]])
-        elif self.echoes and isinstance(reading, Sonar):
-            moving = self.echoes.moving(Sample(reading, sample.stamp), pose)
+        elif isinstance(reading, Sonar):
+            moving = self.echoes.moving(Sample(reading, sample.stamp), pose) if self.echoes else _NOTHING
+            # Close by, an echo comes and goes. One reading without it must not clear the way.
+            close = np.hypot(*(self.points - pose.point).T) < reach - _REMEMBERED_WITHIN + _SONAR_CLOSE
+            kept = np.flatnonzero(close & (self.stamps > sample.stamp - _SONAR_REMEMBERED))
+            stamps = np.concatenate([np.full(len(points), sample.stamp), self.stamps[kept]])
+            points = np.concatenate([points, self.points[kept]])
         if len(moving) or not lost_from_view:
             self.moving, self.moved_at = moving, sample.stamp
         self.sample, self.points, self.stamps = sample, points, stamps
@@ -84,7 +91,7 @@ class Surroundings:
         self._views = {key: _View(watch, guard.walking_speed) for key in range_keys(board, guard.sensors)}
         self.coarse = not any(key.name.endswith(f"/{SCAN.name}") for key in self._views)
         """True if it has no laser."""
-        self._reach, self._memory = size + 1.0, guard.memory
+        self._reach, self._memory = size + _REMEMBERED_WITHIN, guard.memory
         self._cached: tuple[float, Floats] = (math.nan, _NOTHING)
 
     @property

@@ -32,6 +32,10 @@ FOUND = {
     2291: "a behaviour that hung drove the maze robot into a wall",
     2413: "braking without odometry lost it its pose",
     2598: "a survey did not say that stalled wheels kept it from turning",
+    10334: "it went on turning for a second on frozen sonar",
+    10718: "one sonar reading without its echo let it creep into a wall",
+    10980: "it drove on without its pose sensor, and said that it had arrived",
+    11056: "it drove on without landmarks, and said that it had arrived",
 }
 
 

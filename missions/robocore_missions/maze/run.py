@@ -64,7 +64,7 @@ class Run:
         if self._blind_ticks * config.period > config.safety.sensor_wait + 2 * config.safety.sensor_timeout:
             behind = len(self._sent) * config.period
             raise MissionFailed(
-                f"the contest's reports are frozen or late: {behind:.2f} s behind the commands"
+                f"the contest's reports are missing, frozen or late: {behind:.2f} s behind the commands"
             )
 
     def _hear(self, report: Measures, stamp: float) -> None:
