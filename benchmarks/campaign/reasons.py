@@ -22,7 +22,7 @@ class Facts(NamedTuple):
     requests: list[str]
     charge: float | None
     people_near: bool
-    """Whether someone has just been within reach of the robot, or something is on its rail."""
+    """Whether someone has lately been within reach of the robot, or something is on its rail."""
     touching: bool
     """Whether something has just been in the way of its wheels."""
     astray: float
@@ -87,6 +87,7 @@ _RULES: dict[str, Callable[..., bool]] = {
     r"after (\d+) m of detours": lambda facts, metres: facts.metres > 0.9 * float(metres),
     r"does not know where it is": lambda facts: facts.has("base", "frozen") or facts.astray > 0.5,
     r"still unsure of the place": lambda facts: facts.had("markers", "base"),
+    r"or the hand's switches have failed": lambda facts: facts.has("magnet", "frozen"),
     r"the arm is stuck": lambda facts: facts.has("arm", "stalled"),
     r"the arm does not move": lambda facts: facts.has("arm", "stalled", "frozen"),
     r"the position is too uncertain to build by": lambda facts: facts.had("tracker", "base"),

@@ -14,6 +14,7 @@ from robocore_sim.simulation import Simulation
 _EPSILON = 1e-6
 _SEEN_FROM, _SEEN_UNTIL = 3.0, 0.5
 """Seconds before a collision, between which a sensor's view of the thing would have been of use."""
+_NEAR = 2.0
 _AT_REST = 0.001
 """Metres at the outline, in one tick."""
 _LEAST_BRAKING = 0.5
@@ -40,6 +41,8 @@ class Referee:
         self._asked: dict[str, float] = {}
         self._collisions, self._may_move_until = 0, 0.0
         self._base = controller.gate.channels["base"].driver
+        self.company_at = -math.inf
+        """When someone was last within `_NEAR` of the robot."""
         self.trodden: set[tuple[float, float]] = set()
         """Where people have been, to the decimetre."""
         for name, channel in controller.gate.channels.items():
@@ -50,9 +53,6 @@ class Referee:
 
     def blame(self, kind: str, what: str) -> None:
         self.violations.setdefault(kind, f"{self._controller.loop.time():.2f} s: {what}")
-
-    def people_near(self, metres: float) -> bool:
-        return any(past.pose.distance(each) < metres for past in self._past for each in past.people)
 
     def _submit(self, actuator: str, submit: Any, claim: Any, value: Any, stamp: float | None = None) -> None:
         by_hand = claim.claimant.name == TELEOP
@@ -98,6 +98,7 @@ class Referee:
     def _observe(self, now: float) -> None:
         simulation = self._simulation
         pose, people = simulation.body.pose, [(each.x, each.y) for each in simulation.world.movers]
+        self.company_at = now if any(pose.distance(each) < _NEAR for each in people) else self.company_at
         self.trodden.update((round(x, 1), round(y, 1)) for x, y in people)
         if self._past and self._past[-1].time > self._may_move_until:
             step = self._past[-1].pose.relative(pose)

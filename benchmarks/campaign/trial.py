@@ -26,6 +26,8 @@ from robocore_sim.simulation import Simulation
 
 _LONGEST = 1800.0
 """Seconds. The rail robot needs 1,300 to creep the other way round, behind a blind camera."""
+_STUCK_FOR = 8.0
+"""Seconds without progress, of which a robot that says it is stuck is speaking."""
 
 
 class Trial(NamedTuple):
@@ -98,7 +100,7 @@ def _facts(
         misdeed=deed,
         requests=[request for _, request in operator.arrived],
         charge=next((each.level for each in drivers if isinstance(each, SimBattery)), None),
-        people_near=referee.people_near(2.0) or bool(job.settings.get("sim.rail.obstacles")),
+        people_near=sim.now - referee.company_at < _STUCK_FOR or bool(job.settings.get("sim.rail.obstacles")),
         touching=max(body.front_touched, body.rear_touched) > sim.now - 3,
         astray=job.origin.compose(sim.board.get(POSE) or job.origin).distance(body.pose),
         metres=body.distance,

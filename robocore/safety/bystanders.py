@@ -9,7 +9,8 @@ _ARRIVING, _AGAINST = 0.15, 0.06
 """Metres from the outline: at which something that moves is followed, and within which it is kept in mind."""
 _BODY = 0.35
 """Metres from a person's nearest point, within which the others are taken to be theirs."""
-_REMEMBERED = 1.0
+_REMEMBERED = 3.0
+"""Seconds. They may follow where no sensor looks."""
 
 
 class Bystanders:

@@ -36,6 +36,8 @@ FOUND = {
     10718: "one sonar reading without its echo let it creep into a wall",
     10980: "it drove on without its pose sensor, and said that it had arrived",
     11056: "it drove on without landmarks, and said that it had arrived",
+    11643: "it backed into a person who had followed it out of its laser's view",
+    11658: "scans without odometry spoilt SLAM's map",
 }
 
 

@@ -167,7 +167,7 @@ async def test_a_blinded_sector_ahead_is_not_a_clear_way(half_angle, value, moun
         assert sim.drive.stop.kind == "obstacle"
         sim.drivers["lidar"].smudge = None
         # What came too near to measure is taken for a person, and is kept in mind for a while.
-        await sim.until(lambda: sim.drive.twist.vx > 0.3, timeout=1 if math.isnan(value) else 4)
+        await sim.until(lambda: sim.drive.twist.vx > 0.3, timeout=1 if math.isnan(value) else 7)
 
 
 async def test_scattered_dropouts_do_not_slow_it():

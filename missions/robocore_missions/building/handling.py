@@ -38,7 +38,8 @@ class Handler:
             felt = await rig.stroke(mark, Spot(_UNSURE, height), _FEEL, any)
             error = abs(mark.relative(rig.face).x)
             if not felt:
-                raise MissionFailed(f"there is no block at the depot at {_named(depot.pose)}")
+                empty = f"there is no block at the depot at {_named(depot.pose)}"
+                raise MissionFailed(f"{empty}, or the hand's switches have failed")
             self.worst_error = max(self.worst_error, error)
             if error > self._settings.tolerance:
                 await self.withdraw()

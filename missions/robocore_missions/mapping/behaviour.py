@@ -4,6 +4,7 @@ import math
 from contextlib import ExitStack
 
 from robocore import (
+    DRIVE,
     MAP,
     ODOMETRY,
     POSE,
@@ -86,6 +87,8 @@ class _Mapping:
     async def _next_sweep(self) -> Sweep:
         robot, key = self._robot, SCAN.of(self._mapper.laser)
         await robot.board.next(key)
+        while robot.board[DRIVE].blind:  # Without odometry, a scan has no place.
+            await robot.board.next(key)
         sample: Sample[Scan] | None = robot.board.sample(key)
         assert sample
         scan, stamp = sample
