@@ -88,9 +88,10 @@ _RULES: dict[str, Callable[..., bool]] = {
     r"does not know where it is": lambda facts: facts.has("base", "frozen") or facts.astray > 0.5,
     r"still unsure of the place": lambda facts: facts.had("markers", "base"),
     r"or the hand's switches have failed": lambda facts: facts.has("magnet", "frozen"),
+    r"missed its alignment magnets": lambda facts: facts.had("magnet", "tracker", "base"),
     r"the arm is stuck": lambda facts: facts.has("arm", "stalled"),
     r"the arm does not move": lambda facts: facts.has("arm", "stalled", "frozen"),
-    r"the position is too uncertain to build by": lambda facts: facts.had("tracker", "base"),
+    r"too uncertain to build by|off its line with the arm": lambda facts: facts.had("tracker", "base"),
 }
 
 

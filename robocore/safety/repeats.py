@@ -8,6 +8,7 @@ import numpy as np
 from robocore.geometry import Pose
 from robocore.keys import Sample
 from robocore.messages import Odometry, Ranges, Scan
+from robocore.messages.mapping import Landmarks
 from robocore.odometry import OdometryTrail
 
 _FAR, _FAR_ROUND = 0.05, 0.05
@@ -31,7 +32,7 @@ class RepeatWatch:
     def complaint(self, sample: Sample[Any]) -> str:
         """What is wrong with this reading, if it is frozen."""
         value, stamp = sample
-        if not isinstance(value, (Ranges, Odometry, Pose)):
+        if not isinstance(value, (Ranges, Odometry, Pose, Landmarks)):
             return ""
         content = value.ranges.tobytes() if isinstance(value, Ranges) else value
         if content != self._content:
@@ -48,8 +49,10 @@ class RepeatWatch:
         return f"has repeated one {'scan' if isinstance(value, Scan) else 'reading'}, though the robot moved,"
 
 
-def _must_differ(value: Ranges | Pose, moved: Pose) -> bool:
+def _must_differ(value: Ranges | Pose | Landmarks, moved: Pose) -> bool:
     distance = math.hypot(moved.x, moved.y)
+    if isinstance(value, Landmarks):
+        return bool(value.seen) and (distance > _FAR or abs(moved.theta) > _FAR_ROUND)
     if isinstance(value, Pose):
         return distance > _FAR or abs(moved.theta) > _COARSELY_FAR_ROUND
     echoes = np.isfinite(value.ranges)

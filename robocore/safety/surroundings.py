@@ -18,6 +18,7 @@ from robocore.safety.walkers import MotionDetector
 _NOTHING, _NEVER = np.empty((0, 2)), np.empty(0)
 _ALL_ROUND = math.pi - 1e-9
 _MAX_REMEMBERED, _REMEMBERED_WITHIN = 1500, 1.0
+_NARROW = 1.0
 _SONAR_REMEMBERED, _SONAR_CLOSE = 0.35, 0.05
 """Seconds, and metres from the circle that the robot turns in."""
 _WALKER_REMEMBERED, _EDGE = 3.0, 0.15
@@ -58,6 +59,8 @@ class _View:
                 middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
                 eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
                 lost_from_view = self._left_the_view(eye, half_view, sample.stamp)
+                # From a narrow view, things pass while they are still far off.
+                reach += _REMEMBERED_WITHIN if half_view < _NARROW else 0.0
                 kept = unseen(self.points, self.stamps, *eye, half_view, reach, since)[:_MAX_REMEMBERED]
                 # What was too near to measure has no known place to remember, and may be dirt on the window.
                 seen_at = np.where(reading.ranges[reading.ranges < np.inf] == -np.inf, -np.inf, sample.stamp)

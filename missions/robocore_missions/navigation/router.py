@@ -105,8 +105,8 @@ class Router:
             if deadline is None:
                 self._robot.log.warning("no way through", why=way.reason)
                 deadline = self._robot.now + self._settings.patience
-            # Mission control ends the wait for a failing device, and gives that as the reason.
-            if self._robot.now < deadline or self._robot.board[DRIVE].blind:
+            # An e-stop uses no patience. A failing device's wait is ended by mission control, which names it.
+            if self._robot.now < deadline or self._robot.board[DRIVE].halted:
                 await asyncio.sleep(_RETRY_EVERY)
             elif self._may_forget:
                 # What blocked a way that is out of sight may have gone. Going to look is worth one try.

@@ -43,7 +43,8 @@ class Keyframes:
     def surface(self, nodes: Iterable[int], frame: Pose = ORIGIN) -> Floats:
         """What these nodes saw (n, 4), as seen from `frame`."""
         parts = [self._placed(node, frame) for node in self.held(nodes)]
-        return np.concatenate(parts) if parts else np.empty((0, 4))
+        # Parts of one point each, or of none, may be joined column by column, which no kernel takes.
+        return np.ascontiguousarray(np.concatenate(parts)) if parts else np.empty((0, 4))
 
     def field(self, nodes: Iterable[int]) -> Field | None:
         """None if these nodes saw nothing."""
@@ -52,7 +53,7 @@ class Keyframes:
             return None
         lasers = [self.graph.pose(node).compose(self.sweeps[node].mount).point for node in nodes]
         rays[:, 2:] = np.repeat(lasers, [len(self._surfaces[node]) for node in nodes], axis=0)
-        return Field(np.vstack([rays, *map(self._clear_rays, nodes)]), hits=len(rays))
+        return Field(np.ascontiguousarray(np.vstack([rays, *map(self._clear_rays, nodes)])), hits=len(rays))
 
     def clashes(self, nodes: range) -> int:
         """How many of a sample of these nodes see walls where other visits to their place saw none."""
