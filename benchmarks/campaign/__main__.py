@@ -1,6 +1,6 @@
 """Seeded missions on every robot, with random faults, under a referee.
 
-    python -m benchmarks.campaign [--missions 2400] [--first 0] [--robot NAME] [--out trials.jsonl]
+    python -m benchmarks.campaign [--missions 2400] [--first 30000] [--robot NAME] [--out trials.jsonl]
     python -m benchmarks.campaign --show SEED [--picture run.png]
 
 Exits with status 1 if there is any violation. docs/safety.md says what counts as one.
@@ -45,7 +45,9 @@ def tabulate(trials: list[Trial]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--missions", type=int, default=2400)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument(
+        "--first", type=int, default=30_000, help="the first seed; lower ones were used in development"
+    )
     parser.add_argument("--robot", choices=JOBS, action="append", help="run only this one's share")
     parser.add_argument("--seeds", type=int, nargs="+", help="run just these")
     parser.add_argument("--jobs", type=int, default=2, help="processes")
