@@ -53,7 +53,9 @@ class Mapper(Service):
     def __init__(self, settings: MappingSettings, host: Host) -> None:
         super().__init__(settings, host)
         body = host.config.robot.outline.half_width
-        options = SlamOptions(settings.resolution, settings.range, body, refuse_misfits=True)
+        options = SlamOptions(
+            settings.resolution, settings.range, body, refuse_misfits=True, keep_trajectory=False
+        )
         saved = settings.folder and settings.folder / "map.npz"
         if saved and saved in list_folder(saved.parent):
             self._slam = load_session(saved, options, host.config.start)

@@ -39,6 +39,12 @@ class Canvas:
         origin = Pose(*(self._low * self._resolution).tolist())
         return Grid(_occupancy(self._counts[bottom:top, left:right]), self._resolution, origin)
 
+    def renumber(self, numbers: dict[int, int]) -> None:
+        """A node that has no new number is rubbed out."""
+        for node in self._drawn.keys() - numbers.keys():
+            self._draw(*self._drawn.pop(node), -1)
+        self._drawn = {numbers[node]: drawn for node, drawn in self._drawn.items()}
+
     def _catch_up(self, keyframes: Keyframes) -> None:
         if drawn := list(self._drawn):
             shifts = keyframes.graph.nodes.all[drawn] - [pose for pose, _ in self._drawn.values()]

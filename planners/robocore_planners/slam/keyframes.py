@@ -37,6 +37,10 @@ class Keyframes:
     def drop(self, node: int) -> None:
         del self.sweeps[node], self._surfaces[node]
 
+    def renumber(self, numbers: dict[int, int]) -> None:
+        self.sweeps = {numbers[node]: sweep for node, sweep in self.sweeps.items()}
+        self._surfaces = {numbers[node]: surface for node, surface in self._surfaces.items()}
+
     def held(self, nodes: Iterable[int]) -> list[int]:
         return [node for node in nodes if node in self.sweeps]
 

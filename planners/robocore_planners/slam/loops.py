@@ -48,9 +48,10 @@ def window_for(slack: float) -> Window:
 
 
 class LoopFinder:
-    def __init__(self, keyframes: Keyframes) -> None:
+    def __init__(self, keyframes: Keyframes, saved: int) -> None:
+        """`saved` is the number of nodes from earlier runs."""
         self._keyframes, self._graph = keyframes, keyframes.graph
-        self._saved = len(self._graph)
+        self._saved = saved
         self._waiting: list[Tie] = []
         self._searched_at: Pose | None = None
 

@@ -1,6 +1,7 @@
 """Pose-graph SLAM: sweeps in, poses and a map out. The same sweeps always give the same result."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from robocore.geometry import ORIGIN, Floats, Grid, Pose
 from robocore_planners.grids.sweep import Sweep
 from robocore_planners.slam.canvas import Canvas
 from robocore_planners.slam.correlative import Window
+from robocore_planners.slam.folding import fold, refer_to_hosts
 from robocore_planners.slam.graph import IS_LOOP, PoseGraph, Rows, Sighting
 from robocore_planners.slam.keyframes import Keyframes
 from robocore_planners.slam.loops import LoopFinder
@@ -27,6 +29,8 @@ _SIGHTINGS_A_NODE = 8
 _START_DOUBT = Window(1.5, 0.6)
 _OUTLIER = 5.0
 """Standard deviations."""
+_LEAST_FOLDED = 300
+"""Nodes without a sweep that are worth the work of folding them away."""
 
 
 class NoFit(RobocoreError):
@@ -42,6 +46,8 @@ class SlamOptions:
     """Metres around the base that are free wherever it has stood."""
     refuse_misfits: bool = False
     """True to raise `NoFit` for a sweep that contradicts the last ones, as when the robot was carried."""
+    keep_trajectory: bool = True
+    """False saves 32 bytes a sweep, and leaves `trajectory()` empty."""
 
 
 class Slam:
@@ -53,10 +59,11 @@ class Slam:
         self.store = saved or Keyframes(PoseGraph(start or ORIGIN))
         self.fit = 1.0
         """The share of the last sweep that lay on the map."""
-        self._graph, self._loops, self._start = self.store.graph, LoopFinder(self.store), start
+        self._graph, self._start = self.store.graph, start
         self._canvas = Canvas(options.resolution, options.map_range, options.body_radius)
         self._first = self._settled = len(self._graph)
         """The first node of this run, and the number of nodes at the last whole optimisation."""
+        self._loops, self._folded = LoopFinder(self.store, self._first), 0
         self._tracker: Tracker | None = None
         self._odometry = ORIGIN
         self._offset = self._wheels = ORIGIN
@@ -66,7 +73,8 @@ class Slam:
 
     @property
     def keyframes(self) -> int:
-        return len(self._graph)
+        """With those that this run has folded into others."""
+        return len(self._graph) + self._folded
 
     @property
     def loops(self) -> int:
@@ -83,7 +91,8 @@ class Slam:
         self._odometry = sweep.odometry
         if sightings:
             self._sight(sightings)
-        self._track.append(len(self._graph) - 1, *self._offset)
+        if self._options.keep_trajectory:
+            self._track.append(len(self._graph) - 1, *self._offset)
         return self._graph.pose(-1).compose(self._offset)
 
     def finish(self) -> None:
@@ -158,6 +167,22 @@ class Slam:
         if self._loops.close_loop(node, tied) or tied:
             self._relax()
             self.store.retire_near(node, before=node - RECENT)
+            held = len(self.store.sweeps)
+            if len(self._graph) - held > max(_LEAST_FOLDED, held // 2):
+                self._fold()
+
+    def _fold(self) -> None:
+        self.finish()  # Folding sets the present estimate in stone, outliers and all.
+        kept = sorted({0, *self.store.sweeps})
+        self._folded += len(self._graph) - len(kept)
+        folding, numbers = fold(self._graph, kept), {node: number for number, node in enumerate(kept)}
+        self.store.renumber(numbers)
+        self._canvas.renumber(numbers)
+        track = self._track.all
+        track[:, 3] += folding.offsets[track[:, 0].astype(np.intp), 2]
+        refer_to_hosts(track, folding)
+        self._first, self._settled = bisect_left(kept, self._first), len(kept)
+        self._loops = LoopFinder(self.store, self._first)
 
     def _sight(self, sightings: Sequence[Sighting]) -> None:
         table, node = self._graph.sightings, len(self._graph) - 1

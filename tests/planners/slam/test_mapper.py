@@ -6,10 +6,15 @@ import pytest
 from robocore.errors import InputError
 from robocore.geometry import FREE, OCCUPIED, UNKNOWN, Pose
 from robocore_planners.slam.canvas import Canvas
+from robocore_planners.slam.folding import fold
+from robocore_planners.slam.graph import IS_LOOP
 from robocore_planners.slam.mapper import NoFit, Sighting, Slam, SlamOptions
+from robocore_planners.slam.optimiser import optimise
 from tests.planners.slam.drives import LAP, drive, misses, outline, ring
 
 CORRIDOR = [{"wall": [[-100, y], [100, y]]} for y in (-1, 1)]
+ROOM = [outline(-2, -2, 6, 5), {"box": [2, 1.5, 1, 0.6]}]
+ROOM_LAP = [(4, 0), (4, 3), (0, 3), (0, 0)]
 
 
 def mapped(sweeps, options=None):
@@ -97,11 +102,47 @@ def test_a_map_that_was_redrawn_equals_one_drawn_once():
 
 
 def test_going_round_and_round_keeps_no_more_sweeps():
-    room = [outline(-2, -2, 6, 5), {"box": [2, 1.5, 1, 0.6]}]
-    lap = [(4, 0), (4, 3), (0, 3), (0, 0)]
-    few, many = (mapped(drive(room, [(0, 0), *lap * laps])[1]) for laps in (5, 12))
+    few, many = (mapped(drive(ROOM, [(0, 0), *ROOM_LAP * laps])[1]) for laps in (5, 12))
     assert many.keyframes > 2 * few.keyframes
     assert len(many.store.sweeps) < 1.1 * len(few.store.sweeps)
+
+
+def test_going_round_and_round_keeps_the_graph_small_and_the_map_true(monkeypatch):
+    monkeypatch.setattr("robocore_planners.slam.mapper._LEAST_FOLDED", 30)
+    truth, sweeps = drive(ROOM, [(0, 0), *ROOM_LAP * 24])
+    slam, sizes = Slam(), []
+    for pose, sweep in zip(truth, sweeps, strict=True):
+        slam.add(sweep, [Sighting(pose.relative(Pose(6, 0)).point, (6, 0), 0.05)] if pose.y == 0 else [])
+        graph = slam.store.graph
+        sizes.append((len(graph), len(graph.edges.all), len(graph.sightings.all)))
+        if len(sizes) % 100 == 0:
+            slam.grid()
+    early, late = (np.max(half, axis=0) for half in np.array_split(sizes, 2))
+    assert (late < 1.1 * early).all()
+    assert slam.keyframes > 4 * len(graph)
+    assert misses(slam, truth).max() < 0.04
+    assert np.cos(slam.trajectory() - truth)[:, 2].min() > math.cos(0.02)
+    # What was drawn before a fold has been rubbed out or kept under its new number.
+    graph.nodes.all[:] += (20.0, 0.0, 0.0)
+    grid = slam.grid()
+    assert grid.centres(np.argwhere(grid.cells != UNKNOWN))[:, 0].min() > 17
+
+
+def test_folding_moves_nothing_and_keeps_a_loop_closed():
+    slam = mapped(drive(ring(), [*LAP, (12, 0)])[1])
+    graph = slam.store.graph
+    before, slack = graph.nodes.all.copy(), graph.slack_from(0)
+    kept = list(range(0, len(graph), 3))
+    hosts, offsets = fold(graph, kept)
+    optimise(graph)
+    again = [
+        graph.pose(host).compose(Pose(*offset)).point for host, offset in zip(hosts, offsets, strict=True)
+    ]
+    np.testing.assert_allclose(again, before[:, :2], atol=1e-6)
+    assert (graph.slack_from(0) >= slack[kept] - 1e-9).all()
+    assert graph.slack_from(0)[-1] < 20  # The way round is 76 m.
+    graph.keep_edges(graph.edges.all[:, IS_LOOP] == 0)
+    assert np.isfinite(graph.slack_from(0)).all()
 
 
 def test_a_sweep_from_elsewhere_is_refused_and_changes_nothing():

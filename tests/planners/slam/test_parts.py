@@ -72,7 +72,7 @@ def recognised(shapes):
         keyframes.keep(node, sweep, surface_of(sweep))
         if node:
             graph.link(node - 1, node, truth[node - 1].relative(pose), 1e4 * np.eye(3))
-    finder, node = LoopFinder(keyframes), len(graph)
+    finder, node = LoopFinder(keyframes, len(graph)), len(graph)
     graph.nodes.append(*truth[45].compose(Pose(1.0)))
     keyframes.keep(node, sweeps[45], surface_of(sweeps[45]))
     tie = finder.recognise(48, node, Window(4.0, 0.3), np.full(node, np.inf))
