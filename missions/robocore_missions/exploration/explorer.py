@@ -43,7 +43,7 @@ class Explorer:
         self._failed: list[Spent] = []
         self._may_retry = True
         self._choices: Counter[Point] = Counter()
-        self._homing_failures = 0
+        self._homing_failures, self._gave_up = 0, False
         self._failed_at: list[Point] = []
         self._trail = Trail(robot)
         self._traps: list[Point] = []
@@ -60,6 +60,10 @@ class Explorer:
             terrain = await self._terrain()
             goal = await self._choose(terrain)
             if goal is self._home and at_home:
+                if self._gave_up and self.outlook.target:
+                    raise MissionFailed(
+                        f"mapped only {self.outlook.seen:.0f} square metres: {self.cut_short}"
+                    )
                 return
             trip = Trip(self._robot, self._base, terrain, goal, quiet=True)
             if self._target:
@@ -143,7 +147,7 @@ class Explorer:
             self._failed_at.append(here)
             latest = self._failed_at[-_FAILURES_IN_A_ROW:]
             if sum(math.dist(here, place) < _SAME_VIEW for place in latest) == _FAILURES_IN_A_ROW:
-                self.cut_short = f"the robot could not get on: {failure}"
+                self.cut_short, self._gave_up = f"the robot could not get on: {failure}", True
 
     async def _look_round(self) -> None:
         """See all that can be seen from here, so that coming back is of no use."""

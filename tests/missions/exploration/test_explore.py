@@ -6,6 +6,7 @@ import pytest
 from robocore import PROGRESS, ROUTE, Pose, mission
 from robocore.geometry import Grid, wrap
 from robocore_missions.control.service import MissionControl
+from robocore_missions.exploration import explorer
 from robocore_missions.exploration.trail import Trail
 from robocore_missions.navigation.growing import prepare_growing
 from robocore_planners.grids.costmap import Inflation
@@ -87,6 +88,22 @@ async def test_a_robot_that_cannot_move_gives_up(simulate, watch, reason):
     ending = await running
     assert ending.outcome == "failed"
     assert reason in ending.reason
+
+
+async def test_a_robot_that_gives_up_has_not_succeeded_by_being_home(simulate, monkeypatch):
+    async def attempt(trip):
+        if not trip.router.goal.been_there:
+            return "someone is in the way"
+        return await really_attempt(trip)
+
+    really_attempt = explorer._attempt
+    monkeypatch.setattr(explorer, "_attempt", attempt)
+    monkeypatch.setattr(explorer, "_FAILURES_IN_A_ROW", 1)
+    sim = await simulate(config=CONFIG, shapes=[ROOM, *partition(1.0)])
+    ending = await sim.do("EXPLORE()")
+    assert ending.outcome == "failed"
+    assert ending.reason.endswith("square metres: the robot could not get on: someone is in the way")
+    assert sim.summary()["result"]["unreached"]
 
 
 async def test_refuses_a_fixed_map(simulate):
