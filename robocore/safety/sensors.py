@@ -52,10 +52,8 @@ class SensorWatch:
         if not is_valid(sample.value) or not math.isfinite(sample.stamp):
             health.trouble = "has given no valid reading"
         elif frozen := (repeats := self._repeats[device, key.name]).complaint(sample):
-            health.trouble, health.heard = (
-                frozen,
-                min(health.heard, repeats.since),
-            )  # The repeats were no news.
+            health.trouble = frozen
+            health.heard = min(health.heard, repeats.since)  # The repeats were no news.
         else:
             health.heard, health.trouble = sample.stamp, ""
         return not health.trouble

@@ -28,6 +28,8 @@ on_our_loop = pytest.mark.virtual_time
 
 
 def assembled(settings, *extras):
+    if "devices" in settings:  # They replace the robot's own, and so also those that it requires.
+        settings = {"safety.required": {}} | settings
     overrides = [Override(key, value, "the test") for key, value in settings.items()]
     return Assembly(read_config(resolve_path(ROBOT), overrides), extras=extras)
 

@@ -17,7 +17,8 @@ SONAR = {
 async def test_odometry_that_freezes_at_speed_counts_as_silent():
     async with rig(CRUISE, set={"sim.faults": ["base:frozen@2..4"]}) as sim:
         await sim.run_for(3.9)
-        assert 2.5 <= sim.wheels.first_stop(1) <= 2.6 and not sim.wheels.moves(2.6)
+        # The time-out of 0.5 s runs from the last true reading, at 1.95 s.
+        assert 2.4 <= sim.wheels.first_stop(1) <= 2.5 and not sim.wheels.moves(2.5)
         assert sim.drive.stop.reason.startswith("base has repeated one reading")
         await sim.until(lambda: sim.drive.twist == Twist(0.5), timeout=1)
 
