@@ -40,7 +40,7 @@ class Guard:
             gap = nearest_gap(moving, outline.vertices, outline.radius, outline.outer_radius)
             self._walkers.append((moving, gap, age))
             self._bystanders.notice(moving, gap, now)
-        self._against = self._bystanders.against(points, now)
+        self._against = self._bystanders.against(points, now, surroundings.all_round)
 
     def check(self, twist: Twist, now: float) -> tuple[Twist, str]:
         """The twist, slowed as much as needed; and if that is to a standstill, why."""
@@ -110,9 +110,10 @@ class Guard:
         """A straight creep. A turn would swing a corner into someone who follows."""
         if not (speed := twist.speed):
             return STILL
-        # A laser shows whether the robot can slide past them. Sonar does not, so then it must draw away.
+        # A laser that looks that way shows whether the robot can slide past them. Else it must draw away.
+        unsure = self._surroundings.coarse or self._surroundings.sight(twist) == UNWATCHED
         towards = person @ (twist.vx, twist.vy) / (speed * np.hypot(*person.T) + 1e-12)
-        if towards.max() > _AWAY if self._surroundings.coarse else towards.mean() > _PAST:
+        if towards.max() > _AWAY if unsure else towards.mean() > _PAST:
             return STILL
         return Twist(twist.vx, twist.vy, 0.0).scaled(min(1.0, _CREEP / speed))
 

@@ -23,6 +23,8 @@ _SONAR_REMEMBERED, _SONAR_CLOSE = 0.35, 0.05
 """Seconds, and metres from the circle that the robot turns in."""
 _WALKER_REMEMBERED, _EDGE = 3.0, 0.15
 """Seconds, and radians."""
+_TURNING_BACK = 0.25
+"""Seconds. A walker who turns back is for a moment where they were before, and so seems to stand."""
 
 
 def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]]:
@@ -42,20 +44,22 @@ class _View:
         self.motion = MotionDetector() if walking_speed else None
         self.echoes = EchoWatch(watch) if walking_speed else None
         self._watch, self._unseen_walk = watch, walking_speed * _WALKER_REMEMBERED
-        self.moving, self.moved_at = _NOTHING, 0.0
+        self.moving, self.moved_at = _NOTHING, -math.inf
         self.points = _NOTHING
         self.stamps = _NEVER
         """When each point was seen. An all-round laser needs none."""
+        self.all_round = False
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
         reading = sample.value
         points, stamps, moving, lost_from_view = pose.transform(reading.points), _NEVER, _NOTHING, False
         if isinstance(reading, Scan):
             half_view = abs(reading.angle_step) * len(reading.ranges) / 2
+            self.all_round = half_view >= _ALL_ROUND
             if self.motion:
-                watch = self._watch + (self._unseen_walk if half_view < _ALL_ROUND else 0.0)
-                moving = self.motion.moving(Sample(reading, sample.stamp), pose, watch)
-            if half_view < _ALL_ROUND:  # Otherwise nothing passes out of its sight.
+                watch = self._watch + (0.0 if self.all_round else self._unseen_walk)
+                moving = self.motion.stirred(Sample(reading, sample.stamp), pose, watch)
+            if not self.all_round:  # Otherwise nothing passes out of its sight.
                 middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
                 eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
                 lost_from_view = self._left_the_view(eye, half_view, sample.stamp)
@@ -73,7 +77,8 @@ class _View:
             kept = np.flatnonzero(close & (self.stamps > sample.stamp - _SONAR_REMEMBERED))
             stamps = np.concatenate([np.full(len(points), sample.stamp), self.stamps[kept]])
             points = np.concatenate([points, self.points[kept]])
-        if len(moving) or not lost_from_view:
+        turning_back = isinstance(reading, Scan) and sample.stamp - self.moved_at < _TURNING_BACK
+        if len(moving) or not (lost_from_view or turning_back):
             self.moving, self.moved_at = moving, sample.stamp
         self.sample, self.points, self.stamps = sample, points, stamps
 
@@ -94,6 +99,8 @@ class Surroundings:
         self._views = {key: _View(watch, guard.walking_speed) for key in range_keys(board, guard.sensors)}
         self.coarse = not any(key.name.endswith(f"/{SCAN.name}") for key in self._views)
         """True if it has no laser."""
+        self.all_round = False
+        """True once a laser has shown that it looks every way."""
         self._reach, self._memory = size + _REMEMBERED_WITHIN, guard.memory
         self._cached: tuple[float, Floats] = (math.nan, _NOTHING)
 
@@ -108,7 +115,7 @@ class Surroundings:
             sample = self._board.sample(key)
             if sample is not None and sample is not view.sample:
                 view.update(sample, self.trail.at(sample.stamp), self._reach, self._memory)
-                changed = True
+                changed, self.all_round = True, self.all_round or view.all_round
         if self._views and (changed or now != self._cached[0]):
             parts = [view.points for view in self._views.values()]
             together = parts[0] if len(parts) == 1 else np.concatenate(parts)

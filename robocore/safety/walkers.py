@@ -1,6 +1,6 @@
 """Things that move by themselves. A sweep takes the world to stand still, so they need room of their own.
 
-A point of a scan is moving if an earlier scan saw straight through the place where it now is.
+A point is moving if one of two scans, a moment apart, hits it and the other sees straight through its place.
 """
 
 import math
@@ -25,19 +25,17 @@ class MotionDetector:
     def __init__(self) -> None:
         self._earlier: deque[tuple[Sample[Scan], Pose]] = deque(maxlen=64)
 
-    def moving(self, sample: Sample[Scan], pose: Pose, reach: float) -> Floats:
-        """The moving points (n, 2) within reach, of a scan taken at `pose`. Both are in the `odom` frame."""
+    def stirred(self, sample: Sample[Scan], pose: Pose, reach: float) -> Floats:
+        """Where (n, 2) within reach something has come or gone, by a scan at `pose`. Both are in `odom`."""
         earlier = self._earlier
         earlier.append((sample, pose))
         while len(earlier) > 2 and earlier[1][0].stamp <= sample.stamp - _LOOK_BACK + 1e-6:
             earlier.popleft()
         (old, _), then = earlier[0]
-        return _seen_through(sample.value, pose, old, then, reach)
-
-    def vacated(self, reach: float) -> Floats:
-        """After `moving`: where something stood a moment ago, and stands no more."""
-        ((old, _), then), ((new, _), pose) = self._earlier[0], self._earlier[-1]
-        return _seen_through(old, then, new, pose, reach)
+        come = _seen_through(sample.value, pose, old, then, reach)
+        # Who walks away steps into their own shadow, and shows only by the place that they leave.
+        gone = _seen_through(old, then, sample.value, pose, reach)
+        return np.concatenate([come, gone]) if len(gone) else come
 
 
 def _seen_through(scan: Scan, pose: Pose, other: Scan, other_pose: Pose, reach: float) -> Floats:

@@ -38,7 +38,10 @@ FOUND = {
     11056: "it drove on without landmarks, and said that it had arrived",
     11643: "it backed into a person who had followed it out of its laser's view",
     11658: "scans without odometry spoilt SLAM's map",
+    20619: "it sped up while a walker turned back towards it",
     20656: "it forgot what had passed out of its camera's view, and turned into it",
+    21195: "it overtook a walker who seemed to stand, and cut across them",
+    21375: "it slid blindly past one person, and into another",
     21544: "SLAM crashed on sweeps of a single point",
     22347: "during an e-stop it gave up for an obstacle that was not there",
 }

@@ -155,6 +155,16 @@ async def test_it_is_at_rest_before_someone_who_walks_at_it_arrives(walking_spee
         assert sim.truth.collisions == collisions
 
 
+async def test_someone_who_has_brushed_past_in_full_view_holds_it_no_longer():
+    walker = {"radius": 0.25, "speed": 1.0, "route": [[-3, 0.58], [8, 0.58]]}
+    settings = {"sim.world.movers": [walker]} | ALL_ROUND
+    async with rig(holding("base", lambda now: Twist(omega=0.5 * (now > 3))), set=settings) as sim:
+        await sim.run_for(3.2)
+        assert sim.drive.stop.reason == "someone is close against the robot"
+        await sim.run_for(1.8)
+        assert sim.drive.twist == Twist(omega=0.5)
+
+
 @pytest.mark.parametrize("mount", [0.15, 0, -0.15])
 @pytest.mark.parametrize(("half_angle", "value"), [(0.8, math.nan), (0.8, -math.inf), (4, -math.inf)])
 async def test_a_blinded_sector_ahead_is_not_a_clear_way(half_angle, value, mount):

@@ -15,7 +15,7 @@ _REACH, _BODY = 5.0, 0.4
 def still_ranges(motion: MotionDetector, sample: Sample[Scan], odometry: Pose) -> Floats:
     """The scan's ranges, with NaN for whatever moves. Give it every scan, in order."""
     scan = sample.value
-    stirred = np.concatenate([motion.moving(sample, odometry, _REACH), motion.vacated(_REACH)])
+    stirred = motion.stirred(sample, odometry, _REACH)
     if not len(stirred):
         return scan.ranges
     gaps, _ = KDTree(stirred).query(odometry.transform(scan.points), distance_upper_bound=_BODY)
