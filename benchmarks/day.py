@@ -4,17 +4,18 @@
 
 Every ten minutes an operator sends the robot to another room. On the way its laser falls silent, or it is
 e-stopped, or neither. All of it is recorded, in files that rotate. Exits with status 1 if an errand fails,
-or if anything grows after the first third, in which caches and bounded histories fill.
+or if anything grows from the second third to the last. In the first, caches and bounded histories fill.
 """
 
 import argparse
 import asyncio
+import statistics
 import sys
 import tempfile
 import time
 from random import Random
 
-from benchmarks.common.usage import growth, usage
+from benchmarks.common.usage import Usage, growth, usage
 from robocore.assembly import Assembly
 from robocore.controller import Controller
 from robocore.logs import configure_logging
@@ -46,6 +47,12 @@ async def errand(sim: Sim, random: Random, room: tuple[float, float]) -> str:
     return "" if ending.outcome == "succeeded" else f"at {sim.now:.0f} s: {ending.reason}"
 
 
+def typical(used: list[Usage]) -> Usage:
+    """Memory swings with SLAM's jobs, so one reading of it says little."""
+    memory, tasks, files = zip(*used, strict=True)
+    return Usage(statistics.median(memory), max(tasks), max(files))
+
+
 async def simulate(assembly: Assembly, hours: int, explores: bool) -> list[str]:
     sim, random, began = Sim(controller := Controller(assembly)), Random(0), time.monotonic()
     faults, used = [], []
@@ -67,7 +74,8 @@ async def simulate(assembly: Assembly, hours: int, explores: bool) -> list[str]:
         f"{faults.count('')} of {len(faults)} errands done, {recorder.summary()['segments']} files recorded"
     )
     faults += [recorder.stopped_because or "", "it collided" if sim.truth.collisions else ""]
-    return [*filter(None, faults), *growth(used[hours // 3], used[-1])]
+    third = max(1, hours // 3)
+    return [*filter(None, faults), *growth(*map(typical, (used[-2 * third :][:third], used[-third:])))]
 
 
 def main() -> int:
