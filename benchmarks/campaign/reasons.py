@@ -67,6 +67,7 @@ _RULES: dict[str, Callable[..., bool]] = {
     r"(\w+) gives its readings .* late": lambda facts, device: facts.has(device, "late"),
     r"(\w+) has given no valid reading": Facts.reads_nan,
     r"(\w+) has repeated one": lambda facts, device: facts.has(device, "frozen"),
+    r"(\w+) has stayed pressed": lambda facts, device: facts.has(device, "frozen") or facts.people_near,
     r"the base does not move when driven|the drive does not move": lambda facts: facts.wheels_dead,
     r"the wheels do not get on": lambda facts: facts.wheels_dead or facts.has("base", "unplugged", "silent"),
     r"the hand's sensors have been silent": lambda facts: facts.has("magnet", "silent", "late"),

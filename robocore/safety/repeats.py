@@ -7,7 +7,7 @@ import numpy as np
 
 from robocore.geometry import Pose
 from robocore.keys import Sample
-from robocore.messages import Odometry, Ranges, Scan
+from robocore.messages import Bumper, Odometry, Ranges, Scan
 from robocore.messages.mapping import Landmarks
 from robocore.odometry import OdometryTrail
 
@@ -15,6 +15,8 @@ _FAR, _FAR_ROUND = 0.05, 0.05
 """Metres and radians that no laser or encoder overlooks."""
 _COARSELY_FAR, _COARSELY_FAR_ROUND = 0.1, 0.5
 """The same for a sonar, whose cones are wide."""
+_CLEAR = 0.75
+"""Metres of backing away, after which a bumper that is still pressed is taken to be jammed."""
 _MANY_ECHOES = 6
 """No turn leaves so many of a sonar's ranges all the same."""
 
@@ -32,7 +34,7 @@ class RepeatWatch:
     def complaint(self, sample: Sample[Any]) -> str:
         """What is wrong with this reading, if it is frozen."""
         value, stamp = sample
-        if not isinstance(value, (Ranges, Odometry, Pose, Landmarks)):
+        if not isinstance(value, (Ranges, Odometry, Pose, Landmarks, Bumper)):
             return ""
         content = value.ranges.tobytes() if isinstance(value, Ranges) else value
         if content != self._content:
@@ -44,6 +46,9 @@ class RepeatWatch:
             seconds = stamp - self.since
             frozen = value.twist.speed * seconds > _FAR or abs(value.twist.omega) * seconds > _FAR_ROUND
             return "has repeated one reading, which says that the wheels turn," if frozen else ""
+        if isinstance(value, Bumper):
+            jammed = value.pressed and self._first_at.distance(self._trail.at(stamp)) > _CLEAR
+            return "has stayed pressed, though the robot drove away," if jammed else ""
         if not _must_differ(value, self._first_at.relative(self._trail.at(stamp))):
             return ""
         return f"has repeated one {'scan' if isinstance(value, Scan) else 'reading'}, though the robot moved,"

@@ -78,9 +78,16 @@ class _View:
             stamps = np.concatenate([np.full(len(points), sample.stamp), self.stamps[kept]])
             points = np.concatenate([points, self.points[kept]])
         turning_back = isinstance(reading, Scan) and sample.stamp - self.moved_at < _TURNING_BACK
-        if len(moving) or not (lost_from_view or turning_back):
+        if not self._may_have_frozen(sample) and (len(moving) or not (lost_from_view or turning_back)):
             self.moving, self.moved_at = moving, sample.stamp
         self.sample, self.points, self.stamps = sample, points, stamps
+
+    def _may_have_frozen(self, sample: Sample[Ranges]) -> bool:
+        """Whether a scan repeats the last, with a walker about. They may be coming on all the same."""
+        if not (len(self.moving) and self.sample and isinstance(sample.value, Scan)):
+            return False
+        same = sample.value.ranges.tobytes() == self.sample.value.ranges.tobytes()
+        return same and sample.stamp - self.moved_at < _WALKER_REMEMBERED
 
     def _left_the_view(self, eye: Pose, half_view: float, now: float) -> bool:
         """Whether a walker was last seen a moment ago, at the edge of the view. They may be coming round."""

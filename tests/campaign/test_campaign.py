@@ -44,7 +44,18 @@ FOUND = {
     21375: "it slid blindly past one person, and into another",
     21544: "SLAM crashed on sweeps of a single point",
     22347: "during an e-stop it gave up for an obstacle that was not there",
+    30329: "a jammed rear bumper sent it into a corner",
+    30633: "the builder pushed a block that its frozen switches did not feel",
+    30829: "it crept on towards a walker whom its frozen laser showed standing",
+    31912: "it backed across the room from a jammed bumper",
 }
+OPEN = {
+    21180: "someone who stood beside its way set off into it",
+    22047: "someone came at it unnoticed until they were half a metre off",
+    30093: "with frozen switches and a poor position, the builder's hand presses more than it gives",
+    30413: "someone who stood beside its way set off into it",
+}
+"""Violations that are not mended. docs/safety.md lists their kinds among the limits."""
 
 
 @pytest.mark.parametrize("seed", range(48, 48 + len(JOBS)), ids=JOBS)
@@ -57,6 +68,14 @@ def test_what_it_has_found_stays_mended(seed):
     trial = run_trial(seed)
     assert trial.violations == {}, FOUND[seed]
     assert trial.seconds < 200
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [pytest.param(seed, marks=pytest.mark.xfail(reason=why, strict=True)) for seed, why in OPEN.items()],
+)
+def test_what_it_has_found_and_is_still_open(seed):
+    assert run_trial(seed).violations == {}
 
 
 def test_a_seed_gives_one_result():

@@ -12,7 +12,7 @@ from robocore_planners.construction.yard import Depot, Yard
 _APPROACH, _LOWER, _FEEL = 0.1, 0.06, 0.02
 """m/s"""
 _UNSURE = 0.04
-"""Metres before and beyond a depot's block within which the hand feels for it."""
+"""Metres before a depot's block from which the hand feels for it."""
 _BACK_OFF = 0.015
 _LET_GO, _BEFORE_RETRY = 0.3, 3.0
 """Seconds."""
@@ -27,7 +27,7 @@ class Handler:
 
     async def grip(self, depot: Depot, stand: Pose) -> None:
         """From near the beginning of the approach to `stand`, until the block is on the magnet."""
-        rig, yard = self._rig, self._yard
+        rig, yard, tolerance = self._rig, self._yard, self._settings.tolerance
         mark, height = depot.pose.compose(Pose(-yard.depth / 2)), yard.cell / 2
         before = stand.compose(Pose(-yard.run_in))
         await rig.position(before, within=_BACK_OFF, settle=0.0)
@@ -35,17 +35,22 @@ class Handler:
             raise Mishap(f"the hand met something on its way down to the depot at {_named(depot.pose)}")
         for attempt in range(self._settings.attempts):
             await rig.stroke(mark, Spot(-_UNSURE, height), _APPROACH, any)
-            felt = await rig.stroke(mark, Spot(_UNSURE, height), _FEEL, any)
+            # No further than would be of use: with failed switches, the hand presses all that way.
+            felt = await rig.stroke(mark, Spot(tolerance, height), _FEEL, any)
             error = abs(mark.relative(rig.face).x)
             if not felt:
-                empty = f"there is no block at the depot at {_named(depot.pose)}"
-                raise MissionFailed(f"{empty}, or the hand's switches have failed")
+                await self.withdraw()
+                raise MissionFailed(
+                    f"the hand felt no block within {100 * tolerance:g} cm of the depot at "
+                    f"{_named(depot.pose)}: it is empty, the position is too uncertain to build by, "
+                    f"or the hand's switches have failed"
+                )
             self.worst_error = max(self.worst_error, error)
-            if error > self._settings.tolerance:
+            if error > tolerance:
                 await self.withdraw()
                 raise MissionFailed(
                     f"the position is too uncertain to build by: the hand met the depot's block "
-                    f"{100 * error:.1f} cm out of place, and {100 * self._settings.tolerance:g} cm is allowed"
+                    f"{100 * error:.1f} cm out of place, and {100 * tolerance:g} cm is allowed"
                 )
             await rig.switch(True)
             await rig.wait(_LET_GO)
