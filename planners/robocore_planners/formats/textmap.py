@@ -1,5 +1,7 @@
 """A grid as plain text: four lines of header, then each cell's number, the top row first."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from robocore.errors import InputError, Place
@@ -15,7 +17,8 @@ _FARTHEST = 1e7
 
 def text_map(grid: Grid) -> bytes:
     """The header is written as comments, so that `numpy.loadtxt` reads the cells."""
-    values = [VERSION], [float(grid.resolution)], map(float, grid.origin), grid.cells.shape[::-1]
+    origin, size = map(float, grid.origin), grid.cells.shape[::-1]
+    values: list[Iterable[float]] = [[VERSION], [float(grid.resolution)], origin, size]
     header = [f"# {key} {' '.join(map(str, value))}" for key, value in zip(_HEADER, values, strict=True)]
     rows = [" ".join(map(str, row.tolist())) for row in grid.cells[::-1]]
     return "\n".join([*header, *rows, ""]).encode()
