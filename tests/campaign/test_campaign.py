@@ -48,6 +48,8 @@ FOUND = {
     30633: "the builder pushed a block that its frozen switches did not feel",
     30829: "it crept on towards a walker whom its frozen laser showed standing",
     31912: "it backed across the room from a jammed bumper",
+    40113: "the builder misjudged a block's height by late readings of its arm",
+    41937: "the builder went on lowering a block on frozen readings of its arm",
 }
 OPEN = {
     21180: "someone who stood beside its way set off into it",

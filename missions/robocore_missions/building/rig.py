@@ -20,6 +20,8 @@ _CRAWL = 0.01
 _ASTRAY = 0.05
 _PATIENCE, _FRESH = 30.0, 0.25
 _AT_ANGLE = 0.002
+_ARM_LAG = 0.001
+"""Metres by which a stroke may lead the arm's readings. The height of a touch is no surer than this."""
 _SPRING = 0.04
 """Metres that the hand rises before it can be sure to feel no more of what it lay on."""
 
@@ -116,10 +118,11 @@ class Rig:
     ) -> bool:
         """Move the face straight to a spot, or `until` the hand feels something, and then say True.
 
-        The hand swings in an arc, so the base makes up for the arm. Both wait while the base is off line.
+        The hand swings in an arc, so the base makes up for the arm. Both wait while the base is off line,
+        or the arm's readings lag.
         """
         period = self._robot.config.period
-        at = Spot(mark.relative(self.face).x, self.height)
+        at, lagged = Spot(mark.relative(self.face).x, self.height), 0.0
         for _ in self._patiently("the hand cannot be held on its line"):
             if until(self.hand):
                 self._servos.stop()
@@ -133,7 +136,11 @@ class Rig:
             in_step = off < _ON_LINE + (0.15 * pace if abs(to.height - at.height) < _ON_LINE else 0.001)
             if not left and off < _ON_LINE and abs(self.shoulder - self.angle_for(to.height)) < _AT_ANGLE:
                 break
-            before, share = at, min(1.0, pace * period / left) if left and in_step else 0.0
+            lag = abs(self.shoulder - self.angle_for(at.height)) * self._arm.length
+            lagged = lagged + period if lag > _ARM_LAG else 0.0
+            if lagged > self._robot.config.safety.sensor_wait:
+                raise MissionFailed("the arm does not move, or its readings are frozen")
+            before, share = at, min(1.0, pace * period / left) if left and in_step and not lagged else 0.0
             at = to if share == 1 else Spot(*(a + share * (b - a) for a, b in zip(at, to, strict=True)))
             self._keep_to(stand, (self._base_at(at) - self._base_at(before)) / period)
             self._servos.command(Joints(angle := self.angle_for(at.height), -angle))
