@@ -1,6 +1,6 @@
 """Seeded missions on every robot, with random faults, under a referee.
 
-    python -m benchmarks.campaign [--missions 2400] [--first 40000] [--robot NAME] [--out trials.jsonl]
+    python -m benchmarks.campaign [--missions 2400] [--first 50000] [--robot NAME] [--out trials.jsonl]
     python -m benchmarks.campaign --show SEED [--picture run.png]
 
 Exits with status 1 if there is any violation. docs/safety.md says what counts as one.
@@ -46,7 +46,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--missions", type=int, default=2400)
     parser.add_argument(
-        "--first", type=int, default=40_000, help="the first seed; lower ones were used in development"
+        "--first", type=int, default=50_000, help="the first seed; lower ones were used in development"
     )
     parser.add_argument("--robot", choices=JOBS, action="append", help="run only this one's share")
     parser.add_argument("--seeds", type=int, nargs="+", help="run just these")

@@ -25,6 +25,8 @@ _WALKER_REMEMBERED, _EDGE = 3.0, 0.15
 """Seconds, and radians."""
 _TURNING_BACK = 0.25
 """Seconds. A walker who turns back is for a moment where they were before, and so seems to stand."""
+_SAME_WALKER = 0.5
+"""Metres between moving points of successive scans."""
 
 
 def range_keys(board: Blackboard, devices: list[str] | None) -> list[Key[Ranges]]:
@@ -45,6 +47,8 @@ class _View:
         self.echoes = EchoWatch(watch) if walking_speed else None
         self._watch, self._unseen_walk = watch, walking_speed * _WALKER_REMEMBERED
         self.moving, self.moved_at = _NOTHING, -math.inf
+        self.departed: list[tuple[Floats, float]] = []
+        """Where and when walkers left the view, while others went on moving in it."""
         self.points = _NOTHING
         self.stamps = _NEVER
         """When each point was seen. An all-round laser needs none."""
@@ -52,7 +56,7 @@ class _View:
 
     def update(self, sample: Sample[Ranges], pose: Pose, reach: float, memory: float) -> None:
         reading = sample.value
-        points, stamps, moving, lost_from_view = pose.transform(reading.points), _NEVER, _NOTHING, False
+        points, stamps, moving, leaving = pose.transform(reading.points), _NEVER, _NOTHING, _NOTHING
         if isinstance(reading, Scan):
             half_view = abs(reading.angle_step) * len(reading.ranges) / 2
             self.all_round = half_view >= _ALL_ROUND
@@ -62,7 +66,7 @@ class _View:
             if not self.all_round:  # Otherwise nothing passes out of its sight.
                 middle = reading.angle_min + reading.angle_step * (len(reading.ranges) - 1) / 2
                 eye, since = pose.compose(reading.mount).compose(Pose(theta=middle)), sample.stamp - memory
-                lost_from_view = self._left_the_view(eye, half_view, sample.stamp)
+                leaving = self._at_the_edge(eye, half_view, sample.stamp)
                 # From a narrow view, things pass while they are still far off.
                 reach += _REMEMBERED_WITHIN if half_view < _NARROW else 0.0
                 kept = unseen(self.points, self.stamps, *eye, half_view, reach, since)[:_MAX_REMEMBERED]
@@ -78,7 +82,10 @@ class _View:
             stamps = np.concatenate([np.full(len(points), sample.stamp), self.stamps[kept]])
             points = np.concatenate([points, self.points[kept]])
         turning_back = isinstance(reading, Scan) and sample.stamp - self.moved_at < _TURNING_BACK
-        if not self._may_have_frozen(sample) and (len(moving) or not (lost_from_view or turning_back)):
+        self.departed = [each for each in self.departed if sample.stamp - each[1] <= _WALKER_REMEMBERED]
+        if not self._may_have_frozen(sample) and (len(moving) or not (len(leaving) or turning_back)):
+            if len(leaving) and len(gone := _far_from(leaving, moving)):
+                self.departed.append((gone, self.moved_at))
             self.moving, self.moved_at = moving, sample.stamp
         self.sample, self.points, self.stamps = sample, points, stamps
 
@@ -89,12 +96,17 @@ class _View:
         same = sample.value.ranges.tobytes() == self.sample.value.ranges.tobytes()
         return same and sample.stamp - self.moved_at < _WALKER_REMEMBERED
 
-    def _left_the_view(self, eye: Pose, half_view: float, now: float) -> bool:
-        """Whether a walker was last seen a moment ago, at the edge of the view. They may be coming round."""
+    def _at_the_edge(self, eye: Pose, half_view: float, now: float) -> Floats:
+        """Where walkers were seen a moment ago, at the edge of the view. They may be coming round."""
         if not len(self.moving) or now - self.moved_at > _WALKER_REMEMBERED:
-            return False
+            return _NOTHING
         x, y = eye.inverse().transform(self.moving).T
-        return bool(np.abs(np.arctan2(y, x)).max() > half_view - _EDGE)
+        return self.moving[np.flatnonzero(np.abs(np.arctan2(y, x)) > half_view - _EDGE)]
+
+
+def _far_from(points: Floats, others: Floats) -> Floats:
+    apart: Floats = np.linalg.norm(points[:, None] - others, axis=2).min(axis=1)
+    return points[apart > _SAME_WALKER]
 
 
 class Surroundings:
@@ -132,8 +144,9 @@ class Surroundings:
     def moving(self, now: float) -> Iterator[tuple[Floats, float]]:
         """Points (n, 2) in `base` that move by themselves, with their age in seconds. Call `points` first."""
         for view in self._views.values():
-            if len(view.moving):
-                yield self.trail.at(now).inverse().transform(view.moving), now - view.moved_at
+            for points, seen_at in (*view.departed, (view.moving, view.moved_at)):
+                if len(points):
+                    yield self.trail.at(now).inverse().transform(points), now - seen_at
 
     def sight(self, twist: Twist) -> int:
         """What the sensors can tell about where a twist is heading: a finding of `sweep.sight`."""

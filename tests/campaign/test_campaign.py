@@ -49,6 +49,7 @@ FOUND = {
     30829: "it crept on towards a walker whom its frozen laser showed standing",
     31912: "it backed across the room from a jammed bumper",
     40113: "the builder misjudged a block's height by late readings of its arm",
+    41871: "other walkers made it forget one who had left its laser's view, and it turned into them",
     41937: "the builder went on lowering a block on frozen readings of its arm",
 }
 OPEN = {
