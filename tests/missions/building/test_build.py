@@ -105,6 +105,19 @@ async def test_a_block_that_misses_its_magnets_is_not_let_go(simulate, model):
     assert (sim.truth.extra["misplaced"], sim.truth.collisions) == (0, 0)
 
 
+async def test_a_block_is_not_set_down_on_frozen_readings_of_the_arm(simulate, model):
+    model(ONE)
+    sim = await simulate(config=CONFIG, set=NEAR_DEPOT)
+    task = sim.start(BUILD)
+    await sim.until(lambda: sim.board[HAND].holding and sim.board[JOINTS].shoulder > 1.4)
+    await sim.until(lambda: sim.board[JOINTS].shoulder < 0.02)  # In the last, straight stroke.
+    sim.inject("arm:frozen")
+    await sim.until(task.done)
+    assert "the arm does not move, or its readings are frozen" in task.result().reason
+    assert (sim.board[HAND].holding, sim.board[HAND].touching) == (True, False)
+    assert (sim.truth.extra["misplaced"], sim.truth.collisions) == (0, 0)
+
+
 async def test_after_a_dropped_block_it_goes_on_only_once_someone_has_checked(simulate, model):
     model(ONE)
     sim = await simulate(config=CONFIG, set=NEAR_DEPOT)
